@@ -48,8 +48,12 @@ test("imports point only towards the lower layers", () => {
     "recordings",
     "datasets",
     "algorithms",
+    "plugins",
     "scoring",
+    "comparison",
     "evaluation",
+    "analysis",
+    "gate",
     "report",
     "page",
     "cli",
@@ -58,8 +62,10 @@ test("imports point only towards the lower layers", () => {
   const sources = readdirSync("src", { recursive: true }).filter(
     (path) => /(?<!\.test)\.ts$/.test(path) && layerOf(path) >= 0,
   );
+  const folders = readdirSync("src", { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  expect(folders.map(({ name }) => name).sort()).toEqual([...layers, "testing"].sort());
   const upward = sources.flatMap((path) =>
-    [...textOf("src", path).matchAll(/(?:from |import\()"(\.[^"]+)"/g)]
+    [...textOf("src", path).matchAll(/(?:from |import |import\()"(\.[^"]+)"/g)]
       .map(([, target]) => join(dirname(path), target))
       .filter(
         (target) => layerOf(target) > layerOf(path) || (path.startsWith("algorithms") && target.startsWith("datasets")),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { referenceFromBeats } from "../core/reference.js";
-import { simulate } from "../datasets/simulator.js";
+import { simulate } from "../datasets/simulated/simulator.js";
 import scipy from "../dsp/fixtures/scipy.json";
 import { score } from "../scoring/score.js";
 import { expectClose } from "../testing/close.js";

@@ -18,6 +18,8 @@ export function flag(fallback: boolean, description: string): z.ZodDefault<z.Zod
   return z.boolean().default(fallback).describe(description);
 }
 
+export const commandLine = z.array(z.string()).min(1).describe("The program and its arguments; no shell is involved");
+
 type Range = z.ZodDefault<z.ZodTuple<[z.ZodNumber, z.ZodNumber], null>>;
 
 /** A low and a high value, each valid as `edge`. */

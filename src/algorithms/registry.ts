@@ -5,8 +5,6 @@ import { fusion } from "./detectors/fusion/fusion.js";
 import { hysteresis } from "./detectors/hysteresis.js";
 import { msptd } from "./detectors/msptd.js";
 import { spectral } from "./detectors/spectral.js";
-import { command } from "./external/command.js";
-import { moduleDetector, moduleFilter, moduleSqi } from "./external/module.js";
 import { butterworth } from "./filters/butterworth.js";
 import { chebyshev2 } from "./filters/chebyshev2.js";
 import { none as noFilter } from "./filters/none.js";
@@ -28,10 +26,11 @@ interface Registry {
   intervals: Record<string, Stage<IntervalsInput, boolean[]>>;
 }
 
+/** The built-in stages. `plugins/register.ts` adds those that run a user's code. */
 export const STAGES: Registry = {
-  filter: { butterworth, chebyshev2, savgol, none: noFilter, module: moduleFilter },
-  sqi: { kurtosis, skewness, entropy, "relative-power": relativePower, none: noSqi, module: moduleSqi },
-  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd, module: moduleDetector, command },
+  filter: { butterworth, chebyshev2, savgol, none: noFilter },
+  sqi: { kurtosis, skewness, entropy, "relative-power": relativePower, none: noSqi },
+  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd },
   intervals: { none: allIntervals, outliers, "local-median": localMedian },
 };
 

@@ -1,7 +1,7 @@
 import { parse } from "node:path";
 import { parseValue } from "../algorithms/config/edit.js";
+import { analyzeInDetail } from "../analysis/analyze.js";
 import { InputError } from "../core/errors.js";
-import { analyzeInDetail } from "../evaluation/analyze.js";
 import type { FrameGate } from "../recordings/camera.js";
 import type { ReadOptions } from "../recordings/read-recording.js";
 import { analysisCsv, analysisTable } from "../report/analysis.js";

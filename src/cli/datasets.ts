@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { InputError } from "../core/errors.js";
 import { fetchCommand, findRecords, openDataset } from "../datasets/locate.js";
 import { DATASETS, SYNTHETIC } from "../datasets/registry.js";
-import { SYNTHETIC_DESCRIPTION, SYNTHETIC_RECORDS } from "../datasets/synthetic.js";
+import { SYNTHETIC_DESCRIPTION, SYNTHETIC_RECORDS } from "../datasets/simulated/synthetic.js";
 import { type Verification, verifyDataset } from "../datasets/verify.js";
 import { printable } from "../report/terminal.js";
 import { type DataOptions, dataDirOf, fetchWithProgress } from "./data.js";

@@ -1,6 +1,6 @@
 import { fileError } from "../core/errors.js";
-import { checkGateOptions, type GateOptions, type GateVerdict, gate } from "../evaluation/gate.js";
-import { readReport } from "../report/schema.js";
+import { readReport } from "../evaluation/schema.js";
+import { checkGateOptions, type GateOptions, type GateVerdict, gate } from "../gate/gate.js";
 import { printable } from "../report/terminal.js";
 import { verdictJunit, verdictMarkdown, verdictText } from "../report/verdict.js";
 import { writeWhole } from "../system/staged-folder.js";

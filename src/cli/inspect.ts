@@ -1,8 +1,8 @@
+import { buildGrid } from "../comparison/grid.js";
 import { InputError } from "../core/errors.js";
 import { evaluateCells } from "../evaluation/evaluate.js";
-import { buildGrid } from "../evaluation/grid.js";
+import { buildReport } from "../evaluation/report.js";
 import { ReportPage } from "../report/html/report-page.js";
-import { buildReport } from "../report/report.js";
 import { writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
 import type { ExitCode, Io } from "./io.js";

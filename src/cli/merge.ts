@@ -1,4 +1,4 @@
-import { mergeReports } from "../report/merge.js";
+import { mergeReports } from "../evaluation/merge.js";
 import { writeFolder } from "../system/staged-folder.js";
 import type { ExitCode, Io } from "./io.js";
 import { tellWritten } from "./output.js";

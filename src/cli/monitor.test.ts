@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { simulate } from "../datasets/simulator.js";
+import { simulate } from "../datasets/simulated/simulator.js";
 import { liveView } from "../report/live-view.js";
 import { ppgEval, start } from "../testing/command.js";
 import { scratch } from "../testing/scratch.js";

@@ -1,6 +1,6 @@
-import { checkUserCode } from "../algorithms/config/load.js";
-import { Monitor, type Reading } from "../evaluation/monitor.js";
+import { Monitor, type Reading } from "../analysis/monitor.js";
 import { SampleLines } from "../formats/sample-lines.js";
+import { checkUserCode } from "../plugins/load-config.js";
 import { csvLine, RATE_HEADER, rateRow } from "../report/csv.js";
 import { liveView } from "../report/live-view.js";
 import { stored } from "../scoring/score.js";

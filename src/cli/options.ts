@@ -1,7 +1,7 @@
 import type { Config } from "../algorithms/config/config.js";
 import { parseValue, splitList, withSetting } from "../algorithms/config/edit.js";
-import { loadConfig } from "../algorithms/config/load.js";
 import { InputError } from "../core/errors.js";
+import { loadConfig } from "../plugins/load-config.js";
 
 /** The items of a flag that may be repeated and may hold commas, each once. */
 export function listOf(flag: string, values: readonly string[]): string[] {

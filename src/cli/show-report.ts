@@ -1,6 +1,6 @@
+import type { Report } from "../evaluation/report.js";
 import { renderJson } from "../report/json.js";
 import { renderMarkdown } from "../report/markdown.js";
-import type { Report } from "../report/report.js";
 import { comparisonTables } from "../report/summary-tables.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { printJson, printTables, tell, warn } from "./output.js";

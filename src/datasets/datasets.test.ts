@@ -7,7 +7,7 @@ import { cached } from "./cache.js";
 import { ecgReference } from "./ecg/reference.js";
 import { fingerprint, loadRecord } from "./load.js";
 import { openDataset } from "./locate.js";
-import { simulate } from "./simulator.js";
+import { simulate } from "./simulated/simulator.js";
 
 const fixture = (name) => readFileSync(`src/datasets/fixtures/simulated-${name}.mat`);
 

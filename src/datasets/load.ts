@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import type { Recording } from "../core/reference.js";
 import { workspace } from "../dsp/workspace.js";
 import type { OpenDataset, RecordSource } from "./dataset.js";
-import { loadManifestRecord } from "./manifest-record.js";
 import { DATASETS, SYNTHETIC } from "./registry.js";
-import { syntheticRecord } from "./synthetic.js";
+import { syntheticRecord } from "./simulated/synthetic.js";
+import { loadManifestRecord } from "./study/manifest-record.js";
 
 export async function loadRecord({ loader }: Pick<OpenDataset, "loader">, source: RecordSource): Promise<Recording> {
   if (loader === SYNTHETIC) return syntheticRecord(source.id);

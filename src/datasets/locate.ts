@@ -3,9 +3,9 @@ import { join, resolve } from "node:path";
 import { fileError, InputError } from "../core/errors.js";
 import { unknownName } from "../core/names.js";
 import type { OpenDataset, RecordSource } from "./dataset.js";
-import { openManifest } from "./manifest.js";
 import { DATASETS, SYNTHETIC } from "./registry.js";
-import { SYNTHETIC_RECORDS } from "./synthetic.js";
+import { SYNTHETIC_RECORDS } from "./simulated/synthetic.js";
+import { openManifest } from "./study/manifest.js";
 
 export const DEFAULT_DATA_DIR = "datasets";
 const MAX_DEPTH = 8;

@@ -1,16 +1,16 @@
-import { checkUserCode } from "../algorithms/config/load.js";
 import { publishedFigures } from "../algorithms/config/resolve.js";
 import { sharingKey } from "../algorithms/pipeline/estimate.js";
+import type { Cell } from "../comparison/grid.js";
+import { perturbationLabel } from "../comparison/perturb.js";
 import { InputError } from "../core/errors.js";
+import { groupBy } from "../core/group-by.js";
 import { unknownName } from "../core/names.js";
 import { sweepCache } from "../datasets/cache.js";
 import type { OpenDataset } from "../datasets/dataset.js";
+import { checkUserCode } from "../plugins/load-config.js";
 import { onInterrupt } from "../system/interrupt.js";
-import type { Cell } from "./grid.js";
 import type { DetailLevel, GroupDetail } from "./job.js";
-import { perturbationLabel } from "./perturb.js";
 import { Pool } from "./pool.js";
-import { groupBy } from "./ranking.js";
 import type { LabelHrv, Outcome, ResultHead } from "./results.js";
 import { runRecord } from "./run-record.js";
 

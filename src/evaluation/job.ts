@@ -1,12 +1,12 @@
 import { type Config, stagesOf } from "../algorithms/config/config.js";
 import type { Attempt } from "../algorithms/pipeline/estimate.js";
 import type { Trace } from "../algorithms/pipeline/trace.js";
+import type { Perturbation } from "../comparison/perturb.js";
 import type { Estimate } from "../core/estimate.js";
 import type { Reference } from "../core/reference.js";
 import type { Signal } from "../core/signal.js";
 import type { RecordSource } from "../datasets/dataset.js";
 import type { HrvComparison, Score } from "../scoring/score.js";
-import type { Perturbation } from "./perturb.js";
 import type { Outcome } from "./results.js";
 
 /** Cells that share their signal, window and filter, and so run together. */

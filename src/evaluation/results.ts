@@ -1,11 +1,11 @@
 import type { Config } from "../algorithms/config/config.js";
 import type { PublishedFigure } from "../algorithms/presets.js";
+import type { Perturbation } from "../comparison/perturb.js";
 import type { Origin } from "../core/reference.js";
 import { type CoverageLevel, errorAtEqualCoverage, type QualityPoints } from "../scoring/equal-coverage.js";
 import { type MetricKey, type Metrics, mapMetrics } from "../scoring/metrics.js";
 import type { HrvComparison, ReferenceCoverage } from "../scoring/score.js";
 import { type MetricSummary, summarize } from "../scoring/summary.js";
-import type { Perturbation } from "./perturb.js";
 
 interface RecordBase {
   id: string;

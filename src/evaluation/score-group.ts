@@ -1,6 +1,7 @@
 import type { Config } from "../algorithms/config/config.js";
 import { type Attempt, estimateTogether, shortestS } from "../algorithms/pipeline/estimate.js";
 import { TraceRecorder } from "../algorithms/pipeline/trace.js";
+import { perturb } from "../comparison/perturb.js";
 import type { Estimate } from "../core/estimate.js";
 import type { Recording } from "../core/reference.js";
 import { durationS as durationOf } from "../core/signal.js";
@@ -8,7 +9,6 @@ import { coveredS } from "../core/spans.js";
 import { qualityPoints } from "../scoring/equal-coverage.js";
 import { failedMetrics, referenceCoverage, score } from "../scoring/score.js";
 import type { DetailLevel, Group, GroupDetail } from "./job.js";
-import { perturb } from "./perturb.js";
 import type { Outcome } from "./results.js";
 
 /** Why an estimate holds no heart rate. */

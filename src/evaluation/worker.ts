@@ -1,3 +1,4 @@
+import "../plugins/register.js";
 import { Console } from "node:console";
 import type { MessagePort } from "node:worker_threads";
 import { estimateTogether } from "../algorithms/pipeline/estimate.js";

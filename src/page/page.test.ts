@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { launchChromium } from "../../scripts/chromium.js";
-import { simulate } from "../datasets/simulator.js";
+import { simulate } from "../datasets/simulated/simulator.js";
 import { ppgEval } from "../testing/command.js";
 import { scratch } from "../testing/scratch.js";
 import { csvOf, studyFiles } from "../testing/study.js";

@@ -1,7 +1,7 @@
 import { truncateSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { simulate } from "../datasets/simulator.js";
+import { simulate } from "../datasets/simulated/simulator.js";
 import { seededRandom } from "../dsp/random.js";
 import { expectClose } from "../testing/close.js";
 import { expectSurvivesDamage } from "../testing/damage.js";

@@ -1,4 +1,4 @@
-import type { Analysis } from "../evaluation/analyze.js";
+import type { Analysis } from "../analysis/analyze.js";
 import { HRV_KEYS } from "../scoring/hrv.js";
 import { csv } from "./csv.js";
 import { figure, type Table } from "./table.js";

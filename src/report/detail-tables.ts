@@ -1,5 +1,5 @@
+import { headline } from "../comparison/ranking.js";
 import { median } from "../dsp/statistics.js";
-import { headline } from "../evaluation/ranking.js";
 import type { LabelHrv, RecordResult, Result } from "../evaluation/results.js";
 import { HRV_KEYS } from "../scoring/hrv.js";
 import { badness, METRIC_KEYS, METRICS, type MetricKey } from "../scoring/metrics.js";

@@ -1,5 +1,5 @@
+import type { Reading } from "../analysis/monitor.js";
 import { extent } from "../dsp/statistics.js";
-import type { Reading } from "../evaluation/monitor.js";
 import { figure } from "./table.js";
 
 const BLOCKS = " ▁▂▃▄▅▆▇█";

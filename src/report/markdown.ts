@@ -1,6 +1,6 @@
-import { groupBy } from "../evaluation/ranking.js";
+import { groupBy } from "../core/group-by.js";
+import type { Report } from "../evaluation/report.js";
 import { hrvTable, metricsTable, paperTable, recordsTable, worstTable } from "./detail-tables.js";
-import type { Report } from "./report.js";
 import { comparisonTables, datasetTitle } from "./summary-tables.js";
 import { isNumeric, type Table } from "./table.js";
 

@@ -1,8 +1,9 @@
-import { perturbationLabel } from "../evaluation/perturb.js";
-import { groupBy, headline, type RankedMethod, type Ranking } from "../evaluation/ranking.js";
+import { perturbationLabel } from "../comparison/perturb.js";
+import { headline, type RankedMethod, type Ranking } from "../comparison/ranking.js";
+import { groupBy } from "../core/group-by.js";
+import type { Report } from "../evaluation/report.js";
 import type { Result } from "../evaluation/results.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
-import type { Report } from "./report.js";
 import { compact, figure, interval, NONE, type Table } from "./table.js";
 
 export const SUMMARY_METRICS: MetricKey[] = ["maeHeld", "mae", "coverage", "aae", "f1"];

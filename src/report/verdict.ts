@@ -1,4 +1,4 @@
-import { type Finding, type GateStatus, type GateVerdict, isFatal } from "../evaluation/gate.js";
+import { type Finding, type GateStatus, type GateVerdict, isFatal } from "../gate/gate.js";
 import { escapeMarkdown } from "./markdown.js";
 import { escapeMarkup } from "./markup.js";
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { simulate } from "../datasets/simulator.js";
+import { simulate } from "../datasets/simulated/simulator.js";
 
 export function csvOf({ ppg, fs }) {
   return `time_s,ppg\n${Array.from(ppg, (value, i) => `${(i / fs).toFixed(4)},${value.toFixed(5)}\n`).join("")}`;

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { InputError } from "../../core/errors.js";
 import { describeUnknown, lookUp } from "../../core/names.js";
 import { validate } from "../../core/validate.js";
-import { commandLine } from "../external/command.js";
+import { commandLine } from "../params.js";
 import { PRESETS, type PublishedFigure } from "../presets.js";
 import { type Slot, STAGES } from "../registry.js";
 import {

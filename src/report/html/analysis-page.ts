@@ -1,10 +1,10 @@
 import { bridged } from "../../algorithms/pipeline/gaps.js";
 import { PRESETS } from "../../algorithms/presets.js";
+import type { DetailedAnalysis } from "../../analysis/analyze.js";
 import type { Signal } from "../../core/signal.js";
 import { bandPass } from "../../dsp/iir-filter.js";
 import { welch } from "../../dsp/spectrum.js";
 import { extent } from "../../dsp/statistics.js";
-import type { DetailedAnalysis } from "../../evaluation/analyze.js";
 import { analysisTable } from "../analysis.js";
 import { renderDocument } from "./document.js";
 import { pack, packSeries, pageTable } from "./pack.js";

@@ -1,13 +1,14 @@
 import { PRESETS } from "../../algorithms/presets.js";
+import { PERTURBATIONS, perturbationLabel } from "../../comparison/perturb.js";
+import { headline } from "../../comparison/ranking.js";
+import { groupBy } from "../../core/group-by.js";
 import { mean, round, standardDeviation } from "../../dsp/statistics.js";
 import type { RecordDetail } from "../../evaluation/evaluate.js";
-import { PERTURBATIONS, perturbationLabel } from "../../evaluation/perturb.js";
-import { groupBy, headline } from "../../evaluation/ranking.js";
+import type { Report } from "../../evaluation/report.js";
 import type { Result } from "../../evaluation/results.js";
 import { METRIC_KEYS, METRICS, type MetricKey, mapMetrics } from "../../scoring/metrics.js";
 import { AGREEMENT_SDS, pairWindows } from "../../scoring/window-rates.js";
 import { hrvTable, paperTable, RECORD_METRICS } from "../detail-tables.js";
-import type { Report } from "../report.js";
 import {
   choiceOf,
   figureWithCoverage,

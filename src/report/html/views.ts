@@ -1,8 +1,8 @@
 import type { Trace } from "../../algorithms/pipeline/trace.js";
 import type { Estimate } from "../../core/estimate.js";
+import { groupBy } from "../../core/group-by.js";
 import type { Reference } from "../../core/reference.js";
 import { centreS, mergeSpans, type Span } from "../../core/spans.js";
-import { groupBy } from "../../evaluation/ranking.js";
 import { adjacentPairs, heartRateVariability, type Intervals, normalIntervals } from "../../scoring/hrv.js";
 import type { Score } from "../../scoring/score.js";
 import { pairWindows } from "../../scoring/window-rates.js";

@@ -1,11 +1,11 @@
 import { basename, dirname, resolve } from "node:path";
 import * as z from "zod";
-import { fileError } from "../core/errors.js";
-import { MAX_RATE_HZ, MIN_RATE_HZ } from "../core/signal.js";
-import { validate } from "../core/validate.js";
-import { readJson } from "../formats/text.js";
-import { POLARITIES } from "../recordings/polarity.js";
-import type { OpenDataset } from "./dataset.js";
+import { fileError } from "../../core/errors.js";
+import { MAX_RATE_HZ, MIN_RATE_HZ } from "../../core/signal.js";
+import { validate } from "../../core/validate.js";
+import { readJson } from "../../formats/text.js";
+import { POLARITIES } from "../../recordings/polarity.js";
+import type { OpenDataset } from "../dataset.js";
 
 const file = z.string().min(1);
 

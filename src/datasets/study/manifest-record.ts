@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
-import { fileError, InputError } from "../core/errors.js";
-import { type Recording, type Reference, type ReferenceBeats, referenceFromBeats } from "../core/reference.js";
-import { durationS as durationOf } from "../core/signal.js";
-import { mergeSpans, touches } from "../core/spans.js";
-import { readRecording, type UserRecording } from "../recordings/read-recording.js";
-import type { RecordSource } from "./dataset.js";
-import { ecgReference, MIN_ECG_RATE_HZ } from "./ecg/reference.js";
+import { fileError, InputError } from "../../core/errors.js";
+import { type Recording, type Reference, type ReferenceBeats, referenceFromBeats } from "../../core/reference.js";
+import { durationS as durationOf } from "../../core/signal.js";
+import { mergeSpans, touches } from "../../core/spans.js";
+import { readRecording, type UserRecording } from "../../recordings/read-recording.js";
+import type { RecordSource } from "../dataset.js";
+import { ecgReference, MIN_ECG_RATE_HZ } from "../ecg/reference.js";
 import type { ManifestEntry } from "./manifest.js";
 import { readBeatsS, readRates } from "./manifest-reference.js";
 

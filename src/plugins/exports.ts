@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
-import { fileError, messageOf } from "../../core/errors.js";
-import { openFile } from "../../formats/file.js";
+import { fileError, messageOf } from "../core/errors.js";
+import { openFile } from "../formats/file.js";
 
 const LOAD_TIMEOUT_MS = 30_000;
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { validate } from "../../core/validate.js";
-import type { Detection } from "../stage.js";
+import type { Detection } from "../algorithms/stage.js";
+import { validate } from "../core/validate.js";
 
 const list = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
   z.preprocess((value) => (ArrayBuffer.isView(value) ? [...(value as Float64Array)] : value), z.array(item));

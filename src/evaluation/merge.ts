@@ -1,7 +1,7 @@
 import { fileError, InputError } from "../core/errors.js";
-import type { Outcome } from "../evaluation/results.js";
 import { VERSION } from "../system/package.js";
 import { buildReport, type Report, type ShardInfo } from "./report.js";
+import type { Outcome } from "./results.js";
 import { readReport } from "./schema.js";
 
 type ShardReport = Report & { shard: ShardInfo };

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import type { Config } from "../algorithms/config/config.js";
+import { buildGrid, type GridOptions } from "../comparison/grid.js";
+import { DEFAULT_RANK_BY, type Ranking, rank } from "../comparison/ranking.js";
 import type { OpenDataset } from "../datasets/dataset.js";
-import { type EvaluateOptions, type Evaluation, evaluateCells, type Shard } from "../evaluation/evaluate.js";
-import { buildGrid, type GridOptions } from "../evaluation/grid.js";
-import { DEFAULT_RANK_BY, type Ranking, rank } from "../evaluation/ranking.js";
-import { type LabelHrv, type Result, summarizeResult } from "../evaluation/results.js";
 import type { QualityPoints } from "../scoring/equal-coverage.js";
 import type { MetricKey } from "../scoring/metrics.js";
 import { VERSION } from "../system/package.js";
+import { type EvaluateOptions, type Evaluation, evaluateCells, type Shard } from "./evaluate.js";
+import { type LabelHrv, type Result, summarizeResult } from "./results.js";
 
 export const FORMAT_VERSION = 1;
 

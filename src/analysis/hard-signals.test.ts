@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { presetConfig } from "../algorithms/config/resolve.js";
 import { PRESETS } from "../algorithms/presets.js";
-import { simulate } from "../datasets/simulator.js";
+import { simulate } from "../datasets/simulated/simulator.js";
 import { seededRandom } from "../dsp/random.js";
 import { extent } from "../dsp/statistics.js";
 import { scratch } from "../testing/scratch.js";

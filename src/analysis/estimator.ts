@@ -1,8 +1,8 @@
 import type { Config } from "../algorithms/config/config.js";
 import { type Attempt, estimateTogether } from "../algorithms/pipeline/estimate.js";
 import type { Signal } from "../core/signal.js";
-import { type Progress, timeLimitS } from "./job.js";
-import { Pool } from "./pool.js";
+import { type Progress, timeLimitS } from "../evaluation/job.js";
+import { Pool } from "../evaluation/pool.js";
 
 /** Runs one method on signals. A user's module gets a worker, which can be stopped; the rest is spared the copying. */
 export class Estimator {

@@ -3,7 +3,7 @@ import { InputError } from "../core/errors.js";
 import { lookUp } from "../core/names.js";
 import { durationS, MAX_RATE_HZ, MIN_RATE_HZ, type Signal } from "../core/signal.js";
 import type { Span } from "../core/spans.js";
-import { addMotionBurst } from "../datasets/simulator.js";
+import { addMotionBurst } from "../datasets/simulated/simulator.js";
 import { bandPass } from "../dsp/iir-filter.js";
 import { type Random, seededRandom } from "../dsp/random.js";
 import { resample, resampledRate } from "../dsp/resample.js";

@@ -4,15 +4,15 @@ import {
   referenceFromBeats,
   WINDOW_LENGTH_S,
   WINDOW_STEP_S,
-} from "../core/reference.js";
-import { coveredS, slidingWindows } from "../core/spans.js";
-import { extent } from "../dsp/statistics.js";
-import type { ChannelFile } from "../formats/channels.js";
-import { openFile } from "../formats/file.js";
-import { openTable } from "../formats/table/table.js";
-import { findColumn, requireColumn, timeColumn } from "../recordings/columns.js";
-import type { Dataset, RecordSource } from "./dataset.js";
-import { ecgReference } from "./ecg/reference.js";
+} from "../../core/reference.js";
+import { coveredS, slidingWindows } from "../../core/spans.js";
+import { extent } from "../../dsp/statistics.js";
+import type { ChannelFile } from "../../formats/channels.js";
+import { openFile } from "../../formats/file.js";
+import { openTable } from "../../formats/table/table.js";
+import { findColumn, requireColumn, timeColumn } from "../../recordings/columns.js";
+import type { Dataset, RecordSource } from "../dataset.js";
+import { ecgReference } from "../ecg/reference.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
 /** The publisher's rate. The time column has five digits, too few to give it. */

@@ -1,11 +1,12 @@
 import { basename } from "node:path";
 import type { Config } from "../algorithms/config/config.js";
-import { checkUserCode } from "../algorithms/config/load.js";
 import { type Attempt, shortestS } from "../algorithms/pipeline/estimate.js";
 import { type Estimate, rateFromBeats } from "../core/estimate.js";
 import { durationS as durationOf } from "../core/signal.js";
 import { coveredS, type Span } from "../core/spans.js";
 import { mean, median, round } from "../dsp/statistics.js";
+import { whyNoRate } from "../evaluation/score-group.js";
+import { checkUserCode } from "../plugins/load-config.js";
 import { type ReadChoices, type ReadOptions, readRecording, type UserRecording } from "../recordings/read-recording.js";
 import {
   type Hrv,
@@ -17,7 +18,6 @@ import {
 } from "../scoring/hrv.js";
 import { stored } from "../scoring/score.js";
 import { Estimator } from "./estimator.js";
-import { whyNoRate } from "./score-group.js";
 
 /** A rhythm is irregular if the HRV rule drops this share of its intervals, or they usually change by this share. */
 const IRREGULAR_SHARE = 0.11;

@@ -1,13 +1,13 @@
-import { fileError } from "../core/errors.js";
-import { type Recording, type ReferenceBeats, windowsOf } from "../core/reference.js";
-import { checkRate } from "../core/signal.js";
-import { mergeSpans } from "../core/spans.js";
-import { GET_AGAIN, openFile } from "../formats/file.js";
-import { readMatVariables } from "../formats/mat/mat.js";
-import { openTable } from "../formats/table/table.js";
-import { readVectorRow } from "../formats/table/vectors.js";
-import { requireColumn } from "../recordings/columns.js";
-import type { Dataset, RecordSource } from "./dataset.js";
+import { fileError } from "../../core/errors.js";
+import { type Recording, type ReferenceBeats, windowsOf } from "../../core/reference.js";
+import { checkRate } from "../../core/signal.js";
+import { mergeSpans } from "../../core/spans.js";
+import { GET_AGAIN, openFile } from "../../formats/file.js";
+import { readMatVariables } from "../../formats/mat/mat.js";
+import { openTable } from "../../formats/table/table.js";
+import { readVectorRow } from "../../formats/table/vectors.js";
+import { requireColumn } from "../../recordings/columns.js";
+import type { Dataset, RecordSource } from "../dataset.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
 /** The publisher's rate, for a CSV edition whose _param.csv is missing. */

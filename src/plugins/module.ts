@@ -1,9 +1,9 @@
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
-import { messageOf } from "../../core/errors.js";
-import { durationS } from "../../core/signal.js";
-import { limits, seconds } from "../params.js";
-import { type Detection, type DetectorInput, defineStage, type Params, type StageInput } from "../stage.js";
+import { limits, seconds } from "../algorithms/params.js";
+import { type Detection, type DetectorInput, defineStage, type Params, type StageInput } from "../algorithms/stage.js";
+import { messageOf } from "../core/errors.js";
+import { durationS } from "../core/signal.js";
 import { checkDetection } from "./detection.js";
 
 const shared = {

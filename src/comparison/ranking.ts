@@ -1,10 +1,11 @@
+import { groupBy } from "../core/group-by.js";
 import { mean } from "../dsp/statistics.js";
 import { badness, METRICS, type MetricKey } from "../scoring/metrics.js";
 import { holm, wilcoxon } from "../scoring/paired-test.js";
 import { stored } from "../scoring/score.js";
 import { bootstrapInterval } from "../scoring/summary.js";
+import type { Contender } from "./contender.js";
 import { type Perturbation, perturbationLabel } from "./perturb.js";
-import type { Result } from "./results.js";
 
 export const DEFAULT_RANK_BY: MetricKey = "maeHeld";
 const SIGNIFICANCE = 0.05;
@@ -34,17 +35,11 @@ export interface Ranking {
   methods: RankedMethod[];
 }
 
-export function headline(result: Pick<Result, "summary">, key: MetricKey): number | null {
+export function headline(result: Pick<Contender, "summary">, key: MetricKey): number | null {
   return result.summary.metrics[key]?.[METRICS[key].headline] ?? null;
 }
 
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return [...groups.values()];
-}
-
-function pairedDifferences(result: Result, leader: Result, key: MetricKey): number[] {
+function pairedDifferences(result: Contender, leader: Contender, key: MetricKey): number[] {
   return result.records.flatMap(({ metrics }, i) => {
     const [own, leading] = [metrics[key], leader.records[i]!.metrics[key]];
     const size = METRICS[key].better === "near-zero" ? Math.abs : Number;
@@ -52,8 +47,8 @@ function pairedDifferences(result: Result, leader: Result, key: MetricKey): numb
   });
 }
 
-function rankGroup(results: readonly Result[], metric: MetricKey): Ranking {
-  const cost = (result: Result): number => {
+function rankGroup(results: readonly Contender[], metric: MetricKey): Ranking {
+  const cost = (result: Contender): number => {
     const value = headline(result, metric);
     return value === null ? Number.MAX_VALUE : badness(metric, value);
   };
@@ -65,7 +60,7 @@ function rankGroup(results: readonly Result[], metric: MetricKey): Ranking {
     .filter(({ differences }) => differences.length > 0);
   const pValues = holm(tested.map(({ differences }) => wilcoxon(differences)));
   const versus = new Map(
-    tested.map(({ result, differences }, i): [Result, PairedDifference] => {
+    tested.map(({ result, differences }, i): [Contender, PairedDifference] => {
       const p = Number(pValues[i]!.toPrecision(3));
       const ci95 = bootstrapInterval(differences);
       // The test ranks records while the headline averages them, so a lead must stand by both.
@@ -83,15 +78,15 @@ function rankGroup(results: readonly Result[], metric: MetricKey): Ranking {
 }
 
 /** Fewer failed records come first, whatever the error on the rest. */
-export function rank(results: readonly Result[], metric: MetricKey = DEFAULT_RANK_BY): Ranking[] {
-  const condition = ({ dataset, perturbation }: Result): string =>
+export function rank(results: readonly Contender[], metric: MetricKey = DEFAULT_RANK_BY): Ranking[] {
+  const condition = ({ dataset, perturbation }: Contender): string =>
     JSON.stringify([dataset, perturbationLabel(perturbation)]);
   return groupBy(results, condition).map((group) => rankGroup(group, metric));
 }
 
 /** The results of the config with the lowest sum of places over all rankings. Undefined if none has the metric. */
-export function winner(results: readonly Result[], rankings: readonly Ranking[]): Result | undefined {
-  const standing = (result: Result): { place: number; scored: boolean } => {
+export function winner<T extends Contender>(results: readonly T[], rankings: readonly Ranking[]): T | undefined {
+  const standing = (result: Contender): { place: number; scored: boolean } => {
     const ranking = rankings.find(
       ({ dataset, methods }) =>
         dataset === result.dataset && methods.some(({ algorithm }) => algorithm === result.algorithm),

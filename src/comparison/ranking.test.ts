@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { summarizeResult } from "../evaluation/results.js";
 import { mapMetrics } from "../scoring/metrics.js";
 import { rank, winner } from "./ranking.js";
-import { summarizeResult } from "./results.js";
 
 /** A null error is a failed record. */
 function result(algorithm, errors) {

@@ -1,7 +1,7 @@
-import { fileError } from "../core/errors.js";
-import { GET_AGAIN } from "../formats/file.js";
+import { fileError } from "../../core/errors.js";
+import { GET_AGAIN } from "../../formats/file.js";
 
-import type { Dataset, RecordSource } from "./dataset.js";
+import type { Dataset, RecordSource } from "../dataset.js";
 
 /** Builds `reads` and `group` from one pattern for each role of file, whose groups make up the record's id. */
 export function filesByRole(patterns: Record<string, RegExp>): Pick<Dataset, "reads" | "group"> {

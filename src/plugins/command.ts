@@ -1,10 +1,8 @@
 import * as z from "zod";
-import { runProgram } from "../../system/program.js";
-import { seconds } from "../params.js";
-import { type Detection, type DetectorInput, defineStage } from "../stage.js";
+import { commandLine, seconds } from "../algorithms/params.js";
+import { type Detection, type DetectorInput, defineStage } from "../algorithms/stage.js";
+import { runProgram } from "../system/program.js";
 import { checkDetection } from "./detection.js";
-
-export const commandLine = z.array(z.string()).min(1).describe("The program and its arguments; no shell is involved");
 
 export const command = defineStage({
   description: "Any program: the samples go in as JSON on standard input, and beats or rates come out as JSON",

@@ -1,4 +1,4 @@
-import { type Recording, referenceFromBeats } from "../core/reference.js";
+import { type Recording, referenceFromBeats } from "../../core/reference.js";
 import { type SimulationOptions, simulate } from "./simulator.js";
 
 const DURATION_S = 120;

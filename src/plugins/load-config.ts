@@ -1,11 +1,12 @@
+import "./register.js";
 import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, relative, resolve } from "node:path";
-import { fileError } from "../../core/errors.js";
-import { readJson } from "../../formats/text.js";
-import { exportedFunctions } from "../external/exports.js";
-import { type Config, filterChain, type StageConfig, stagesOf } from "./config.js";
-import { isModulePath } from "./edit.js";
-import { presetConfig, resolveConfig } from "./resolve.js";
+import { type Config, filterChain, type StageConfig, stagesOf } from "../algorithms/config/config.js";
+import { isModulePath } from "../algorithms/config/edit.js";
+import { presetConfig, resolveConfig } from "../algorithms/config/resolve.js";
+import { fileError } from "../core/errors.js";
+import { readJson } from "../formats/text.js";
+import { exportedFunctions } from "./exports.js";
 
 const PATH_KEYS: Record<string, string> = { module: "path", command: "cwd" };
 const MODULE_SLOTS = ["filter", "sqi", "detector"] as const;

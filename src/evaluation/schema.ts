@@ -3,10 +3,9 @@ import { join } from "node:path";
 import * as z from "zod";
 import { fileError } from "../core/errors.js";
 import { validate } from "../core/validate.js";
-import type { GatedResult } from "../evaluation/gate.js";
 import { readJson } from "../formats/text.js";
 import { mapHrv } from "../scoring/hrv.js";
-import { METRIC_KEYS, METRICS, mapMetrics } from "../scoring/metrics.js";
+import { METRIC_KEYS, METRICS, type MetricKey, type Metrics, mapMetrics } from "../scoring/metrics.js";
 import { FORMAT_VERSION } from "./report.js";
 
 // Objects are open and only the contract's fields are required: a later release may add fields within format 1.
@@ -112,11 +111,29 @@ export function reportPath(given: string): string {
   return existsSync(inFolder) ? inFolder : given;
 }
 
+export interface SavedRecord {
+  id: string;
+  status: "ok" | "failed";
+  error?: string;
+  fingerprint?: string | null;
+  referenceFingerprint?: string;
+  metrics?: Partial<Metrics> | null;
+}
+
+/** The fields of a result that every report has. */
+export interface SavedResult {
+  dataset: string;
+  algorithm: string;
+  partial?: boolean;
+  summary: { metrics: Partial<Record<MetricKey, { mean: number; median: number } | null>> };
+  records: SavedRecord[];
+}
+
 /** A report from a file: the fields that every release writes, and whatever else it holds. */
 export interface SavedReport {
   formatVersion: number;
   tool: { name: string; version: string };
-  results: GatedResult[];
+  results: SavedResult[];
   [field: string]: unknown;
 }
 

@@ -1,9 +1,9 @@
-import { fileError } from "../core/errors.js";
-import type { Recording } from "../core/reference.js";
-import { GET_AGAIN, openFile } from "../formats/file.js";
-import { readMatVariables } from "../formats/mat/mat.js";
+import { fileError } from "../../core/errors.js";
+import type { Recording } from "../../core/reference.js";
+import { GET_AGAIN, openFile } from "../../formats/file.js";
+import { readMatVariables } from "../../formats/mat/mat.js";
 
-import type { Dataset, RecordSource } from "./dataset.js";
+import type { Dataset, RecordSource } from "../dataset.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
 const RATE_HZ = 125;

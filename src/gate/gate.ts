@@ -1,7 +1,8 @@
 import { InputError } from "../core/errors.js";
 import { lookUp } from "../core/names.js";
 import { mean, median } from "../dsp/statistics.js";
-import { badness, METRICS, type MetricKey, type Metrics } from "../scoring/metrics.js";
+import type { SavedRecord, SavedResult } from "../evaluation/schema.js";
+import { badness, METRICS, type MetricKey } from "../scoring/metrics.js";
 import { stored } from "../scoring/score.js";
 
 export type MetricValues = Partial<Record<MetricKey, number>>;
@@ -12,26 +13,8 @@ const DEFAULT_RECORD_TOLERANCE: MetricValues = { aae: 0.5, mae: 0.5, maeHeld: 0.
 
 const LISTED_RECORDS = 5;
 
-interface GatedRecord {
-  id: string;
-  status: "ok" | "failed";
-  error?: string;
-  fingerprint?: string | null;
-  referenceFingerprint?: string;
-  metrics?: Partial<Metrics> | null;
-}
-
-/** The fields of a result that every report has. */
-export interface GatedResult {
-  dataset: string;
-  algorithm: string;
-  partial?: boolean;
-  summary: { metrics: Partial<Record<MetricKey, { mean: number; median: number } | null>> };
-  records: GatedRecord[];
-}
-
 export interface GateOptions {
-  baseline?: { results: GatedResult[] };
+  baseline?: { results: SavedResult[] };
   /** Absolute limits on the figure over all records. */
   max?: MetricValues;
   min?: MetricValues;
@@ -90,7 +73,7 @@ function change(
 
 function compareMetric(
   metric: MetricKey,
-  pairs: readonly [GatedRecord, GatedRecord][],
+  pairs: readonly [SavedRecord, SavedRecord][],
   overall?: number,
   perRecord?: number,
 ): Finding[] {
@@ -129,15 +112,15 @@ function compareMetric(
  * Figures are compared over the records that both sides scored from the same samples, so an added record hides nothing.
  */
 function compareResult(
-  old: GatedResult,
-  now: GatedResult,
+  old: SavedResult,
+  now: SavedResult,
   options: GateOptions,
 ): { findings: Finding[]; shared: number } {
   const findings: Finding[] = [];
   const note = (kind: FindingKind, record: string, what: string): void =>
     void findings.push({ kind, record, metric: null, message: `record ${record} ${what}` });
   const before = new Map(old.records.map((record) => [record.id, record]));
-  const pairs: [GatedRecord, GatedRecord][] = [];
+  const pairs: [SavedRecord, SavedRecord][] = [];
   let shared = 0;
   for (const record of now.records) {
     const earlier = before.get(record.id);
@@ -170,7 +153,7 @@ function compareResult(
   };
 }
 
-function checkLimits(result: GatedResult, { max, min }: GateOptions, hasBaseline: boolean): Finding[] {
+function checkLimits(result: SavedResult, { max, min }: GateOptions, hasBaseline: boolean): Finding[] {
   const limits = [
     ...entriesOf(max).map((limit) => [1, ...limit] as const),
     ...entriesOf(min).map((limit) => [-1, ...limit] as const),
@@ -225,10 +208,10 @@ export function checkGateOptions({ baseline, max, min, tolerance, recordToleranc
 }
 
 /** Judges a report against a baseline, absolute limits, or both. Throws where that would check nothing. */
-export function gate(report: { results: GatedResult[] }, options: GateOptions): GateVerdict {
+export function gate(report: { results: SavedResult[] }, options: GateOptions): GateVerdict {
   checkGateOptions(options);
   const baseline = options.baseline?.results ?? [];
-  const twinIn = (results: readonly GatedResult[], { dataset, algorithm }: GatedResult): GatedResult | undefined =>
+  const twinIn = (results: readonly SavedResult[], { dataset, algorithm }: SavedResult): SavedResult | undefined =>
     results.find((other) => other.dataset === dataset && other.algorithm === algorithm);
   const about = (kind: FindingKind, message: string): Finding[] => [{ kind, record: null, metric: null, message }];
   let shared = 0;
@@ -244,7 +227,7 @@ export function gate(report: { results: GatedResult[] }, options: GateOptions): 
     .filter((old) => !twinIn(report.results, old))
     .map((result) => ({ result, findings: about("missing", "is in the baseline but missing from the report") }));
   if (options.baseline && shared === 0) {
-    const list = (results: readonly GatedResult[]): string =>
+    const list = (results: readonly SavedResult[]): string =>
       results
         .slice(0, 4)
         .map(({ dataset, algorithm }) => `${algorithm} on ${dataset}`)

@@ -1,6 +1,6 @@
-import type { Signal } from "../core/signal.js";
-import type { Span } from "../core/spans.js";
-import { type Random, seededRandom } from "../dsp/random.js";
+import type { Signal } from "../../core/signal.js";
+import type { Span } from "../../core/spans.js";
+import { type Random, seededRandom } from "../../dsp/random.js";
 
 export interface SimulationOptions {
   seed?: number | string;

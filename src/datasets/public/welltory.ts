@@ -1,11 +1,11 @@
-import { fileError } from "../core/errors.js";
-import type { Recording } from "../core/reference.js";
-import { durationS } from "../core/signal.js";
-import { mean } from "../dsp/statistics.js";
-import { GET_AGAIN } from "../formats/file.js";
-import { readNumberList } from "../formats/table/vectors.js";
-import { readRecording } from "../recordings/read-recording.js";
-import type { Dataset, RecordSource } from "./dataset.js";
+import { fileError } from "../../core/errors.js";
+import type { Recording } from "../../core/reference.js";
+import { durationS } from "../../core/signal.js";
+import { mean } from "../../dsp/statistics.js";
+import { GET_AGAIN } from "../../formats/file.js";
+import { readNumberList } from "../../formats/table/vectors.js";
+import { readRecording } from "../../recordings/read-recording.js";
+import type { Dataset, RecordSource } from "../dataset.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
 /** The strap starts and stops up to a few seconds inside the video. */

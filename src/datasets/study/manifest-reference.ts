@@ -1,11 +1,11 @@
-import { fileError } from "../core/errors.js";
-import { type Reference, WINDOW_LENGTH_S, WINDOW_STEP_S } from "../core/reference.js";
-import { firstIndex, type Span, slidingWindows, touches } from "../core/spans.js";
-import { extent, mean, median } from "../dsp/statistics.js";
-import type { ChannelFile } from "../formats/channels.js";
-import { openChannels } from "../formats/open.js";
-import { findColumn, listColumns, timeColumn, words } from "../recordings/columns.js";
-import { unitInName } from "../recordings/time-unit.js";
+import { fileError } from "../../core/errors.js";
+import { type Reference, WINDOW_LENGTH_S, WINDOW_STEP_S } from "../../core/reference.js";
+import { firstIndex, type Span, slidingWindows, touches } from "../../core/spans.js";
+import { extent, mean, median } from "../../dsp/statistics.js";
+import type { ChannelFile } from "../../formats/channels.js";
+import { openChannels } from "../../formats/open.js";
+import { findColumn, listColumns, timeColumn, words } from "../../recordings/columns.js";
+import { unitInName } from "../../recordings/time-unit.js";
 
 /** No heart keeps up a rate outside this range. */
 const POSSIBLE_BPM = [15, 300] as const;
