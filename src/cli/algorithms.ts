@@ -1,13 +1,15 @@
+import type { Command } from "commander";
 import { describeConfig, describeStage, type ParameterHelp } from "../algorithms/config/describe.js";
 import { resolveStage } from "../algorithms/config/resolve.js";
 import { PRESETS } from "../algorithms/presets.js";
 import { SLOTS, STAGES } from "../algorithms/registry.js";
 import type { Table } from "../report/table.js";
+import { FLAGS, type Handle } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { configOf } from "./options.js";
 import { printJson, printTables } from "./output.js";
 
-export async function list(_: string[], options: { json?: boolean }, io: Io): Promise<ExitCode> {
+async function list(_: string[], options: { json?: boolean }, io: Io): Promise<ExitCode> {
   const presets = Object.entries(PRESETS).map(([name, { description, citation }]) => ({ name, description, citation }));
   const stages = SLOTS.flatMap((slot) =>
     Object.entries(STAGES[slot]).map(([type, { description }]) => ({ slot, type, description })),
@@ -43,11 +45,7 @@ const PLACEHOLDERS: Record<string, object> = {
   command: { command: ["python3", "mine.py"] },
 };
 
-export async function show(
-  [name = ""]: string[],
-  options: { set?: string[]; json?: boolean },
-  io: Io,
-): Promise<ExitCode> {
+async function show([name = ""]: string[], options: { set?: string[]; json?: boolean }, io: Io): Promise<ExitCode> {
   const preset = Object.hasOwn(PRESETS, name) ? PRESETS[name] : undefined;
   const slots = preset ? [] : SLOTS.filter((slot) => Object.hasOwn(STAGES[slot], name));
   if (slots.length > 0) {
@@ -66,4 +64,16 @@ export async function show(
       { title, ...parameterTable(describeConfig(config)), note: "Change any of these with --set parameter=value." },
     ]);
   return EXIT.done;
+}
+
+export function define(command: Command, handle: Handle): void {
+  handle(command.command("list").description("the presets and the stages").addOption(FLAGS.json()), list);
+  handle(
+    command
+      .command("show <name|file>")
+      .description("every parameter of a method or a stage")
+      .addOption(FLAGS.set())
+      .addOption(FLAGS.json()),
+    show,
+  );
 }

@@ -1,4 +1,5 @@
 import { parse } from "node:path";
+import { type Command, Option } from "commander";
 import { parseValue } from "../algorithms/config/edit.js";
 import { analyzeInDetail } from "../analysis/analyze.js";
 import { InputError } from "../core/errors.js";
@@ -9,6 +10,7 @@ import { estimateCsvs } from "../report/csv.js";
 import { fileName } from "../report/file-name.js";
 import { renderAnalysisPage } from "../report/html/analysis-page.js";
 import { writeFolder } from "../system/staged-folder.js";
+import { FLAGS, type Handle, METHOD } from "./flags.js";
 import { DEFAULT_OUT, EXIT, type ExitCode, type Io } from "./io.js";
 import { configOf } from "./options.js";
 import { printJson, printTables, tell, tellWritten, warn } from "./output.js";
@@ -31,7 +33,7 @@ function frameGateOf(text: string): FrameGate {
   throw new InputError(`--gate takes auto, off, or a range of mean red such as 200,250, not "${text}".`);
 }
 
-export async function analyze([path]: string[], options: AnalyzeOptions, io: Io): Promise<ExitCode> {
+async function analyze([path]: string[], options: AnalyzeOptions, io: Io): Promise<ExitCode> {
   const config = await configOf(options.algorithm, options.set);
   const detailed = await analyzeInDetail(path!, config, { ...options, gate: frameGateOf(options.gate) });
   const { analysis, estimate } = detailed;
@@ -52,4 +54,18 @@ export async function analyze([path]: string[], options: AnalyzeOptions, io: Io)
     tellWritten(io, out, Object.keys(files));
   }
   return analysis.hrBpm === null ? EXIT.incomplete : EXIT.done;
+}
+
+export function define(command: Command, handle: Handle): void {
+  command
+    .addOption(FLAGS.fs())
+    .option("--column <name>", "the PPG's column or channel, by name or by number from 1")
+    .addOption(new Option("--polarity <way>", "which way pulses point").choices(["auto", "up", "down"]).default("auto"))
+    .option("--gate <auto|off|low,high>", "which camera frames count, by mean red; the FFT paper's is 200,250", "auto")
+    .option("--algorithm <name|file>", METHOD, "fusion")
+    .addOption(FLAGS.set())
+    .option("--out <dir>", `write CSVs there, and the page (default for --html: ${DEFAULT_OUT})`)
+    .addOption(FLAGS.html("report.html"))
+    .addOption(FLAGS.json());
+  handle(command, analyze);
 }

@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { type Command, Option } from "commander";
 import { InputError } from "../core/errors.js";
 import { fetchCommand, findRecords, openDataset } from "../datasets/locate.js";
 import { DATASETS, SYNTHETIC } from "../datasets/registry.js";
@@ -6,11 +7,12 @@ import { SYNTHETIC_DESCRIPTION, SYNTHETIC_RECORDS } from "../datasets/simulated/
 import { type Verification, verifyDataset } from "../datasets/verify.js";
 import { printable } from "../report/terminal.js";
 import { type DataOptions, dataDirOf, fetchWithProgress } from "./data.js";
+import { FLAGS, type Handle } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { printJson, printTables } from "./output.js";
 import { startProgress } from "./progress.js";
 
-export async function list(_: string[], options: DataOptions & { json?: boolean }, io: Io): Promise<ExitCode> {
+async function list(_: string[], options: DataOptions & { json?: boolean }, io: Io): Promise<ExitCode> {
   const dataDir = dataDirOf(options, io);
   const datasets = Object.entries(DATASETS).map(([name, { description, records, sizeMb, terms, citation }]) => {
     const found = findRecords(name, dataDir);
@@ -58,7 +60,7 @@ export async function list(_: string[], options: DataOptions & { json?: boolean 
   return EXIT.done;
 }
 
-export async function fetch(
+async function fetch(
   [name]: string[],
   options: DataOptions & { from?: string; mirror?: string },
   io: Io,
@@ -76,7 +78,7 @@ function describe({ dataset, records, expectedRecords, checksummed, problems }: 
   return `${dataset}: ${count} records, ${state}; ${checksummed} files compared with a checksum.${lines.join("")}\n`;
 }
 
-export async function verify([name]: string[], options: DataOptions & { json?: boolean }, io: Io): Promise<ExitCode> {
+async function verify([name]: string[], options: DataOptions & { json?: boolean }, io: Io): Promise<ExitCode> {
   const dataDir = dataDirOf(options, io);
   const names = name ? [name] : Object.keys(DATASETS).filter((known) => findRecords(known, dataDir).length > 0);
   if (names.length === 0) {
@@ -93,4 +95,32 @@ export async function verify([name]: string[], options: DataOptions & { json?: b
     ({ problems, records, expectedRecords }) => problems.length === 0 && records >= expectedRecords,
   );
   return whole ? EXIT.done : EXIT.incomplete;
+}
+
+export function define(command: Command, handle: Handle): void {
+  handle(
+    command
+      .command("list")
+      .description("what exists, what is on disk, and its terms")
+      .addOption(FLAGS.dataDir())
+      .addOption(FLAGS.json()),
+    list,
+  );
+  handle(
+    command
+      .command("fetch <name>")
+      .description("download a dataset from its publisher, or import a copy")
+      .option("--from <zip|dir|url>", "import this copy")
+      .addOption(new Option("--mirror <url>", "download from a server laid out like the publisher's").conflicts("from"))
+      .addOption(FLAGS.dataDir()),
+    fetch,
+  );
+  handle(
+    command
+      .command("verify [name]")
+      .description("check checksums and read every record (default: all on disk)")
+      .addOption(FLAGS.dataDir())
+      .addOption(FLAGS.json()),
+    verify,
+  );
 }

@@ -1,9 +1,11 @@
+import { type Command, Option } from "commander";
 import { parseValue } from "../algorithms/config/edit.js";
 import { designFilter } from "../algorithms/filter-design.js";
 import { checkRate } from "../core/signal.js";
 import { filterSource, filterTables } from "../report/filter.js";
 import { renderFilterPage } from "../report/html/filter-page.js";
 import { writeFolder } from "../system/staged-folder.js";
+import { FLAGS, type Handle, numberIn } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { settingsOf } from "./options.js";
 import { printJson, printTables, tellWritten } from "./output.js";
@@ -20,7 +22,7 @@ interface FilterOptions {
   out: string;
 }
 
-export async function filter([type]: string[], options: FilterOptions, io: Io): Promise<ExitCode> {
+async function filter([type]: string[], options: FilterOptions, io: Io): Promise<ExitCode> {
   const { fs, order, band } = options;
   checkRate(fs, "--fs");
   // Paths are taken as "algorithms show" lists them, with or without their slot.
@@ -40,4 +42,20 @@ export async function filter([type]: string[], options: FilterOptions, io: Io): 
     tellWritten(io, options.out, ["filter.html"]);
   }
   return EXIT.done;
+}
+
+export function define(command: Command, handle: Handle): void {
+  command
+    .addOption(FLAGS.fs().makeOptionMandatory())
+    .option("--order <n>", "order of the prototype, or of savgol's polynomial", numberIn(0, 12, true))
+    .option("--band <low,high>", "edges in Hz")
+    .addOption(FLAGS.set())
+    .option("--decimals <n>", "show what rounding the coefficients does", numberIn(0, 17, true))
+    .addOption(
+      new Option("--format <kind>", "c prints arrays for firmware").choices(["text", "json", "c"]).default("text"),
+    )
+    .addOption(FLAGS.json())
+    .addOption(FLAGS.html("filter.html"))
+    .addOption(FLAGS.out("filter.html"));
+  handle(command, filter);
 }

@@ -1,9 +1,11 @@
+import type { Command } from "commander";
 import { fileError } from "../core/errors.js";
 import { readReport } from "../evaluation/schema.js";
 import { checkGateOptions, type GateOptions, type GateVerdict, gate } from "../gate/gate.js";
 import { printable } from "../report/terminal.js";
 import { verdictJunit, verdictMarkdown, verdictText } from "../report/verdict.js";
 import { writeWhole } from "../system/staged-folder.js";
+import { collect, FLAGS, type Handle } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { numberOf, pairsOf } from "./options.js";
 import { printJson } from "./output.js";
@@ -41,10 +43,34 @@ export async function announce(verdict: GateVerdict, flags: GateFlags, io: Io): 
   return CODES[verdict.status];
 }
 
-export async function gateCommand([path]: string[], flags: GateFlags, io: Io): Promise<ExitCode> {
+async function gateCommand([path]: string[], flags: GateFlags, io: Io): Promise<ExitCode> {
   const report = readReport(path!);
   if (report.shard) throw fileError(path!, "it is one shard of a run", 'Gate the result of "ppg-eval merge".');
   const verdict = gate(report, gateOptionsOf(flags));
   if (flags.json) printJson(io, verdict);
   return announce(verdict, flags, io);
+}
+
+export function withGateFlags(command: Command): Command {
+  return command
+    .optionsGroup("Gate:")
+    .option("--baseline <file>", "an earlier report.json that must not be worsened")
+    .option("--max <metric=value>", "upper limit on a figure over all records; repeatable", collect)
+    .option("--min <metric=value>", "lower limit on a figure over all records; repeatable", collect)
+    .option(
+      "--tolerance <metric=value>",
+      "worsening allowed over all records (aae, mae, maeHeld, f1: 0.05; coverage: 0.5)",
+      collect,
+    )
+    .option(
+      "--record-tolerance <metric=value>",
+      "worsening allowed on one record (aae, mae, maeHeld: 0.5; f1: 1; coverage: 5)",
+      collect,
+    )
+    .option("--markdown <file>", "write the verdict as Markdown, for a pull request")
+    .option("--junit <file>", "write the verdict as JUnit XML");
+}
+
+export function define(command: Command, handle: Handle): void {
+  handle(withGateFlags(command.addOption(FLAGS.json())), gateCommand);
 }

@@ -1,3 +1,4 @@
+import type { Command } from "commander";
 import { buildGrid } from "../comparison/grid.js";
 import { InputError } from "../core/errors.js";
 import { evaluateCells } from "../evaluation/evaluate.js";
@@ -5,6 +6,7 @@ import { buildReport } from "../evaluation/report.js";
 import { ReportPage } from "../report/html/report-page.js";
 import { writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
+import { FLAGS, type Handle, METHOD } from "./flags.js";
 import type { ExitCode, Io } from "./io.js";
 import { configOf, levelsOf } from "./options.js";
 import { tellWritten } from "./output.js";
@@ -19,7 +21,7 @@ interface InspectOptions extends DataOptions {
   out: string;
 }
 
-export async function inspect(_: string[], options: InspectOptions, io: Io): Promise<ExitCode> {
+async function inspect(_: string[], options: InspectOptions, io: Io): Promise<ExitCode> {
   const cells = buildGrid([await configOf(options.algorithm, options.set)], { perturb: levelsOf(options.perturb) });
   if (cells.length > 1) throw new InputError("inspect shows one condition: give one level for each --perturb.");
   const datasets = await openDatasets([options.dataset], options, io);
@@ -35,4 +37,17 @@ export async function inspect(_: string[], options: InspectOptions, io: Io): Pro
   const code = showReport(report, { paired: false }, io);
   tellWritten(io, options.out, ["inspect.html"]);
   return code;
+}
+
+export function define(command: Command, handle: Handle): void {
+  command
+    .option("--dataset <name>", "a dataset or a manifest.json", "synthetic")
+    .requiredOption("--record <id>", "the record")
+    .option("--algorithm <name|file>", METHOD, "fusion")
+    .addOption(FLAGS.set())
+    .addOption(FLAGS.perturb())
+    .addOption(FLAGS.dataDir())
+    .addOption(FLAGS.download())
+    .addOption(FLAGS.out("inspect.html"));
+  handle(command, inspect);
 }

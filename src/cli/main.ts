@@ -10,7 +10,7 @@ export async function main(args: readonly string[], io: Io): Promise<ExitCode> {
   for (const stream of [io.stdout, io.stderr]) stream.on("error", () => {});
   let code: ExitCode = EXIT.done;
   try {
-    const program = buildProgram(io, (result) => {
+    const program = await buildProgram(args, io, (result) => {
       code = result;
     });
     await program.parseAsync(args, { from: "user" });

@@ -1,14 +1,21 @@
+import type { Command } from "commander";
 import { mergeReports } from "../evaluation/merge.js";
 import { writeFolder } from "../system/staged-folder.js";
+import { FLAGS, type Handle } from "./flags.js";
 import type { ExitCode, Io } from "./io.js";
 import { tellWritten } from "./output.js";
 import { reportFiles, showReport } from "./show-report.js";
 
-export async function merge(paths: string[], options: { out: string; json?: boolean }, io: Io): Promise<ExitCode> {
+async function merge(paths: string[], options: { out: string; json?: boolean }, io: Io): Promise<ExitCode> {
   const report = mergeReports(paths);
   const files = reportFiles(report);
   await writeFolder(options.out, (folder) => folder.writeAll(files));
   const code = showReport(report, { json: options.json, paired: false }, io);
   tellWritten(io, options.out, Object.keys(files));
   return code;
+}
+
+export function define(command: Command, handle: Handle): void {
+  command.addOption(FLAGS.out("report.json and report.md")).addOption(FLAGS.json());
+  handle(command, merge);
 }

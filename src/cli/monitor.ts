@@ -1,9 +1,11 @@
+import { type Command, Option } from "commander";
 import { Monitor, type Reading } from "../analysis/monitor.js";
 import { SampleLines } from "../formats/sample-lines.js";
 import { checkUserCode } from "../plugins/load-config.js";
 import { csvLine, RATE_HEADER, rateRow } from "../report/csv.js";
 import { liveView } from "../report/live-view.js";
 import { stored } from "../scoring/score.js";
+import { FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
 
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { configOf } from "./options.js";
@@ -28,7 +30,7 @@ function jsonLine({ startS, endS, hrBpm, sqi }: Reading): string {
   return `${JSON.stringify({ startS: stored(startS), endS: stored(endS), hrBpm: stored(hrBpm), sqi: stored(sqi) })}\n`;
 }
 
-export async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<ExitCode> {
+async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<ExitCode> {
   const config = await configOf(options.algorithm, options.set);
   await checkUserCode([config]);
 
@@ -96,4 +98,19 @@ export async function monitor(_: string[], options: MonitorOptions, io: Io): Pro
   if (rated > 0 || stopped) return EXIT.done;
   tell(io, `No heart rate: ${readings.length === 0 ? "too short for one window" : "no window held a usable pulse"}.`);
   return EXIT.incomplete;
+}
+
+export function define(command: Command, handle: Handle): void {
+  command
+    .addOption(FLAGS.fs().makeOptionMandatory())
+    .option("--column <n>", "where a line has several values, which is the PPG, from 1", numberIn(1, 1000, true))
+    .addOption(
+      new Option("--polarity <way>", "which way pulses point; down for raw light")
+        .choices(["up", "down"])
+        .default("up"),
+    )
+    .option("--algorithm <name|file>", METHOD, "envelope")
+    .addOption(FLAGS.set())
+    .addOption(FLAGS.json());
+  handle(command, monitor);
 }

@@ -1,4 +1,5 @@
 import { join, resolve } from "node:path";
+import type { Command } from "commander";
 import { splitList } from "../algorithms/config/edit.js";
 import { PRESETS } from "../algorithms/presets.js";
 import { buildGrid, type Cell } from "../comparison/grid.js";
@@ -19,14 +20,15 @@ import { renderJson } from "../report/json.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
 import { type StagedFolder, writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
-import { announce, type GateFlags, gateOptionsOf } from "./gate.js";
+import { collect, FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
+import { announce, type GateFlags, gateOptionsOf, withGateFlags } from "./gate.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { levelsOf, listOf, pairsOf, settingsOf } from "./options.js";
 import { tell, tellWritten } from "./output.js";
 import { startProgress } from "./progress.js";
 import { reportFiles, showReport } from "./show-report.js";
 
-interface RunOptions extends DataOptions, GateFlags {
+export interface RunOptions extends DataOptions, GateFlags {
   dataset?: string[];
   algorithm?: string[];
   set?: string[];
@@ -80,7 +82,7 @@ function winnerFile(report: Report, out: string): Record<string, string> {
   return { "winner.json": renderJson({ formatVersion: FORMAT_VERSION, ...configForFolder(best.config, out) }) };
 }
 
-async function evaluateAndReport(options: RunOptions, paired: boolean, io: Io): Promise<ExitCode> {
+export async function evaluateAndReport(options: RunOptions, paired: boolean, io: Io): Promise<ExitCode> {
   lookUp("metric", options.rankBy, METRICS);
   const shard = options.shard === undefined ? undefined : shardOf(options.shard);
   const gating = GATE_FLAGS.some((flag) => options[flag] !== undefined);
@@ -128,11 +130,29 @@ async function evaluateAndReport(options: RunOptions, paired: boolean, io: Io): 
   return verdict === EXIT.done ? code : verdict;
 }
 
-export function run(_: string[], options: RunOptions, io: Io): Promise<ExitCode> {
-  return evaluateAndReport(options, false, io);
+export function withRunFlags(command: Command): Command {
+  return command
+    .option(
+      "--dataset <name,…>",
+      "synthetic, capnobase, bidmc, spc2015, welltory or a manifest.json (default: synthetic)",
+      collect,
+    )
+    .option("--algorithm <name|file,…>", `${METHOD} (default: every preset)`, collect)
+    .addOption(FLAGS.set())
+    .option("--records <id,…>", "only these records", collect)
+    .addOption(FLAGS.perturb())
+    .option("--rank-by <metric>", "the metric that orders the methods", "maeHeld")
+    .addOption(FLAGS.dataDir())
+    .addOption(FLAGS.download())
+    .addOption(FLAGS.out("report.json and report.md"))
+    .option("--export", "also write each record's beats and rates, and records.csv")
+    .addOption(FLAGS.html("report.html"))
+    .addOption(FLAGS.json())
+    .option("--jobs <n>", "worker threads (default: all cores)", numberIn(1, 1024, true))
+    .option("--shard <i/n>", "run only part i of n, to be joined by 'merge'")
+    .addOption(FLAGS.noCache());
 }
 
-/** `run` over a grid, with paired tests and the winner's config. */
-export function compare(_: string[], options: RunOptions, io: Io): Promise<ExitCode> {
-  return evaluateAndReport(options, true, io);
+export function define(command: Command, handle: Handle): void {
+  handle(withGateFlags(withRunFlags(command)), (_, options: RunOptions, io) => evaluateAndReport(options, false, io));
 }

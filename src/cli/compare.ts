@@ -1,0 +1,13 @@
+import type { Command } from "commander";
+import { collect, type Handle } from "./flags.js";
+import { withGateFlags } from "./gate.js";
+import { evaluateAndReport, type RunOptions, withRunFlags } from "./run.js";
+
+/** `run` over a grid, with paired tests and the winner's config. */
+export function define(command: Command, handle: Handle): void {
+  withRunFlags(command)
+    .option("--filter <type,…>", "filters to swap in: butterworth, chebyshev2, savgol, none, a module, or a+b", collect)
+    .option("--sqi <type,…>", "SQIs to swap in: kurtosis, skewness, entropy, relative-power, none or a module", collect)
+    .option("--vary <path=a,b,…>", "values of one parameter; repeatable", collect);
+  handle(withGateFlags(command), (_, options: RunOptions, io) => evaluateAndReport(options, true, io));
+}
