@@ -87,4 +87,10 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     published: [],
     config: { filter: { type: "butterworth", order: 2, band: [0.5, 8] }, detector: "fusion" },
   },
+  guess: {
+    description: "Always 80 bpm: the error that no skill earns, and so the mark to beat",
+    citation: "This project; see docs/scoring.md",
+    published: [],
+    config: { detector: "constant" },
+  },
 };

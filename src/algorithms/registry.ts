@@ -1,3 +1,4 @@
+import { constant } from "./detectors/constant.js";
 import { envelope } from "./detectors/envelope.js";
 import { erma } from "./detectors/erma.js";
 import { fractional } from "./detectors/fractional.js";
@@ -30,7 +31,7 @@ interface Registry {
 export const STAGES: Registry = {
   filter: { butterworth, chebyshev2, savgol, none: noFilter },
   sqi: { kurtosis, skewness, entropy, "relative-power": relativePower, none: noSqi },
-  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd },
+  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd, constant },
   intervals: { none: allIntervals, outliers, "local-median": localMedian },
 };
 

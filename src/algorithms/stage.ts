@@ -65,6 +65,8 @@ export interface Stage<Input, Output, Schema extends z.ZodObject = z.ZodObject> 
    * For a detector that compares the signal with zero: where no band-pass has taken off the mean, the pipeline does.
    */
   needsZeroMean?: boolean;
+  /** For a detector that does not look at the signal: its rate for every window of the config, gaps included. */
+  blindRate?(params: z.output<Schema>): number;
   run(input: Input, params: z.output<Schema>): Output;
 }
 

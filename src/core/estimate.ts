@@ -1,4 +1,7 @@
-import { firstIndex, type Span } from "./spans.js";
+import { firstIndex, type Span, TIME_EPSILON_S } from "./spans.js";
+
+/** What the preset `guess` always answers. Its error is the one that no skill earns. */
+export const GUESS_BPM = 80;
 
 export interface Beat {
   /** The systolic peak. */
@@ -7,6 +10,14 @@ export interface Beat {
   intervalS: number | null;
   /** Whether that interval counts towards heart rate and HRV. */
   kept: boolean;
+  /** From a stream: the end of the block in which it was announced. */
+  announcedS?: number;
+}
+
+/** What a stream's display shows from `fromS`, the end of a block, until the next entry. */
+export interface ShownRate {
+  fromS: number;
+  hrBpm: number | null;
 }
 
 export interface EstimatedWindow extends Span {
@@ -24,6 +35,8 @@ export interface Estimate {
   windows: EstimatedWindow[];
   /** Which of the two gives the rate over a span that is not one of the method's own windows. */
   rateFrom: "beats" | "windows";
+  /** From a stream that gives rates. Any span then has the rate that is shown at its end, whatever `rateFrom` says. */
+  shown?: ShownRate[];
   /** Where samples were missing or flat. */
   gaps: Span[];
   warnings: string[];
@@ -36,6 +49,10 @@ export function beatsAt(timesS: readonly number[], keep: (fromS: number, toS: nu
       ? { timeS, intervalS: null, kept: false }
       : { timeS, intervalS: timeS - timesS[i - 1]!, kept: keep(timesS[i - 1]!, timeS) },
   );
+}
+
+export function shownAt(shown: readonly ShownRate[], timeS: number): number | null {
+  return shown[firstIndex(shown.length, (i) => shown[i]!.fromS > timeS + TIME_EPSILON_S) - 1]?.hrBpm ?? null;
 }
 
 /** 60 / the mean of the kept intervals that lie inside the span, given at least two. */

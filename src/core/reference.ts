@@ -11,6 +11,8 @@ export interface ReferenceBeats {
   timesS: number[];
   /** Merged spans where these beats are marked as artifact or are unknown. */
   excluded: Span[];
+  /** They mark the PPG's own samples, so their delay cannot change within the record as another channel's can. */
+  onPpg?: boolean;
 }
 
 export interface ReferenceWindow extends Span {
@@ -33,6 +35,8 @@ export interface Reference {
   beats?: ReferenceBeats;
   /** `nniMae` and HRV */
   heartbeats?: ReferenceBeats;
+  /** The rhythm is not the sinus node's, as in atrial fibrillation, so HRV is not scored. */
+  noHrv?: boolean;
   /** HRV, where only the intervals are known and not their times */
   intervalsMs?: number[];
   /**
@@ -46,6 +50,8 @@ export interface Reference {
 export interface Origin {
   input: { column: string; fs: number; polarity: string };
   referenceFingerprint: string;
+  /** What was added to the reference's times to bring them onto the PPG's clock. */
+  alignment?: { offsetS: number; driftPpm: number };
   warnings: string[];
 }
 
@@ -53,6 +59,8 @@ export interface Recording {
   signal: Signal;
   reference: Reference;
   origin?: Origin;
+  /** Only where it was asked for. Its first sample is at `startS` on the PPG's clock. */
+  ecg?: { samples: Float64Array; fs: number; startS: number };
 }
 
 /** 60 / interval at the later beat, for intervals clear of the excluded spans. */

@@ -3,10 +3,22 @@ import type { Recording } from "../core/reference.js";
 /** Where one record is. Plain data, so that it can be sent to a worker. */
 export interface RecordSource {
   id: string;
+  /** Who was recorded. Without it, the record is a subject of its own. */
+  subject?: string;
+  /** An activity, a rhythm or another part of the dataset that gets a summary of its own. */
+  group?: string;
   /** Absolute paths, by their role in the record. */
   files: Record<string, string>;
   /** Whatever else the loader needs, such as a manifest's entry. */
   options?: unknown;
+}
+
+export interface LoadOptions {
+  /** Also keep the ECG, for plots. */
+  withEcg?: boolean;
+  /** Only this part of the record. Its times then count from `fromS`. */
+  fromS?: number;
+  toS?: number;
 }
 
 /** How a publisher serves a dataset. */
@@ -30,7 +42,7 @@ export interface Dataset {
   reads(path: string): boolean;
   /** Groups such files into records, sorted by id. A record that lacks a file is still listed, and fails to load. */
   group(paths: readonly string[]): RecordSource[];
-  load(source: RecordSource): Promise<Recording>;
+  load(source: RecordSource, options?: LoadOptions): Promise<Recording>;
 }
 
 /** A built-in dataset or a manifest, found and ready to load. */
@@ -42,4 +54,6 @@ export interface OpenDataset {
   expectedRecords: number;
   simulated: boolean;
   records: RecordSource[];
+  /** Files of a folder that did not become records, by their path inside it. */
+  skipped?: { file: string; reason: string }[];
 }

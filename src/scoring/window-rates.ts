@@ -1,4 +1,4 @@
-import { type Estimate, type EstimatedWindow, rateFromBeats } from "../core/estimate.js";
+import { type Estimate, type EstimatedWindow, rateFromBeats, shownAt } from "../core/estimate.js";
 import type { ReferenceRate, ReferenceWindow } from "../core/reference.js";
 import { centreS, firstIndex, nearestIndex, type Span, sameSpan, TIME_EPSILON_S } from "../core/spans.js";
 import { mean, standardDeviation } from "../dsp/statistics.js";
@@ -32,6 +32,7 @@ export function meanOrNull(values: readonly (number | null)[]): number | null {
 
 /** The method's heart rate over any span. */
 export function rateOver(estimate: Estimate, span: Span): number | null {
+  if (estimate.shown) return shownAt(estimate.shown, span.endS);
   const windows = windowsFor(estimate.windows, span);
   if (windows.length === 1 && sameSpan(windows[0]!, span)) return windows[0]!.hrBpm;
   if (estimate.rateFrom === "beats") return rateFromBeats(estimate.beats, span);

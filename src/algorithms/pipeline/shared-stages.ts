@@ -109,6 +109,11 @@ export class SharedStages {
 
   private async runDetector(stage: StageConfig): Promise<StretchDetection[]> {
     const detector = STAGES.detector[stage.type]!;
+    const hrBpm = detector.blindRate?.(stage);
+    if (hrBpm !== undefined) {
+      const windows = this.grid.map((span) => ({ ...span, hrBpm }));
+      return [{ startS: 0, endS: this.grid.at(-1)?.endS ?? 0, detection: { windows } }];
+    }
     const centre = detector.needsZeroMean && !filterChain(this.config).some((filter) => "band" in filter);
     const found: StretchDetection[] = [];
     for (const { input, startS, endS } of await this.stretches) {

@@ -65,7 +65,7 @@ async function load(source: RecordSource): Promise<Recording> {
     const edges = toSeconds(get(`labels.${kind}.artif.x`));
     const spans = edges.flatMap((startS, i) => (i % 2 === 0 ? { startS, endS: edges[i + 1] ?? durationS } : []));
     const timesS = [...new Set(toSeconds(get(`labels.${kind}.peak.x`)))].filter(Number.isFinite).sort((a, b) => a - b);
-    return { timesS, excluded: mergeSpans(spans) };
+    return { timesS, excluded: mergeSpans(spans), onPpg: kind === "pleth" };
   };
   const [pulses, heartbeats] = [labels("pleth"), labels("ecg")];
   checkReaches(path, durationS, pulses.timesS.at(-1) ?? 0);

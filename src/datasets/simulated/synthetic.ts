@@ -23,5 +23,5 @@ export const SYNTHETIC_RECORDS: Readonly<Record<string, SimulationOptions>> = {
 /** Simulated artifacts are not excluded: the truth is known there too. */
 export function syntheticRecord(id: string): Recording {
   const { signal, beatsS } = simulate({ ...SYNTHETIC_RECORDS[id], seed: id, durationS: DURATION_S });
-  return { signal, reference: referenceFromBeats({ timesS: beatsS, excluded: [] }, DURATION_S) };
+  return { signal, reference: referenceFromBeats({ timesS: beatsS, excluded: [], onPpg: true }, DURATION_S) };
 }
