@@ -87,6 +87,12 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     published: [],
     config: { filter: { type: "butterworth", order: 2, band: [0.5, 8] }, detector: "fusion" },
   },
+  qppg: {
+    description: "Slope sum against an adaptive threshold; a common baseline, up to 176 bpm",
+    citation: "Zong and others, Computers in Cardiology 30:259–262, 2003, as adapted for PPG by Vest and others, 2018",
+    published: [],
+    config: { filter: { type: "butterworth", order: 2, band: [0.67, 8] }, detector: "qppg" },
+  },
   guess: {
     description: "Always 80 bpm: the error that no skill earns, and so the mark to beat",
     citation: "This project; see docs/scoring.md",

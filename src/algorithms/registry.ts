@@ -5,6 +5,7 @@ import { fractional } from "./detectors/fractional.js";
 import { fusion } from "./detectors/fusion/fusion.js";
 import { hysteresis } from "./detectors/hysteresis.js";
 import { msptd } from "./detectors/msptd.js";
+import { qppg } from "./detectors/qppg.js";
 import { spectral } from "./detectors/spectral.js";
 import { butterworth } from "./filters/butterworth.js";
 import { chebyshev2 } from "./filters/chebyshev2.js";
@@ -31,7 +32,7 @@ interface Registry {
 export const STAGES: Registry = {
   filter: { butterworth, chebyshev2, savgol, none: noFilter },
   sqi: { kurtosis, skewness, entropy, "relative-power": relativePower, none: noSqi },
-  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd, constant },
+  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd, qppg, constant },
   intervals: { none: allIntervals, outliers, "local-median": localMedian },
 };
 
