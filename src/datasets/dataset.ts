@@ -25,7 +25,7 @@ export interface LoadOptions {
 export type Publisher =
   | { type: "dataverse"; baseUrl: string; doi: string; extension: string }
   | { type: "physionet"; baseUrl: string }
-  | { type: "zip"; url: string };
+  | { type: "zip"; baseUrl: string; archives: { name: string; checksum?: string }[] };
 
 /** A public dataset that lives in files on the user's disk. */
 export interface Dataset {
@@ -34,6 +34,8 @@ export interface Dataset {
   citation: string;
   /** How many records the publisher has. With fewer, every output calls the dataset partial. */
   records: number;
+  /** Groups that are published apart, with their counts. Each is whole without the others. */
+  sets?: Record<string, number>;
   /** Of the files that are read, unpacked. */
   sizeMb: number;
   /** Null where there is no stable address, so that users import their own copy. */

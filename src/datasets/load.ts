@@ -1,14 +1,46 @@
 import { createHash } from "node:crypto";
+import * as z from "zod";
+import { lookUp } from "../core/names.js";
 import type { Recording } from "../core/reference.js";
+import { validate } from "../core/validate.js";
 import { workspace } from "../dsp/workspace.js";
-import type { OpenDataset, RecordSource } from "./dataset.js";
+import { cutRecording } from "./cut.js";
+import type { LoadOptions, OpenDataset, RecordSource } from "./dataset.js";
 import { DATASETS, SYNTHETIC } from "./registry.js";
-import { syntheticRecord } from "./simulated/synthetic.js";
+import { SYNTHETIC_RECORDS, syntheticRecord } from "./simulated/synthetic.js";
 import { loadManifestRecord } from "./study/manifest-record.js";
 
-export async function loadRecord({ loader }: Pick<OpenDataset, "loader">, source: RecordSource): Promise<Recording> {
-  if (loader === SYNTHETIC) return syntheticRecord(source.id);
-  return loader === "manifest" ? loadManifestRecord(source) : DATASETS[loader]!.load(source);
+type Load = (source: RecordSource, options: LoadOptions) => Promise<Recording>;
+
+const LOADERS: Readonly<Record<string, Load>> = {
+  ...Object.fromEntries(Object.entries(DATASETS).map(([name, { load }]) => [name, load])),
+  async [SYNTHETIC]({ id }: RecordSource): Promise<Recording> {
+    lookUp("synthetic record", id, SYNTHETIC_RECORDS);
+    return syntheticRecord(id);
+  },
+  manifest: loadManifestRecord,
+};
+
+const loadArguments = z.object({
+  dataset: z.object({ loader: z.string() }, "expected what openDataset returns"),
+  source: z.object(
+    { id: z.string(), files: z.record(z.string(), z.string()) },
+    "expected one of the dataset's records",
+  ),
+  options: z
+    .strictObject({ withEcg: z.boolean().optional(), fromS: z.number().min(0).optional(), toS: z.number().optional() })
+    .refine(({ fromS = 0, toS }) => toS === undefined || toS > fromS, "toS must be later than fromS"),
+});
+
+/** Reads one of a dataset's records: its signal and its reference. */
+export async function loadRecord(
+  dataset: Pick<OpenDataset, "loader">,
+  source: RecordSource,
+  options: LoadOptions = {},
+): Promise<Recording> {
+  validate(loadArguments, { dataset, source, options }, "loadRecord");
+  const { withEcg, ...cut } = options;
+  return cutRecording(await lookUp("loader", dataset.loader, LOADERS)(source, { withEcg }), cut, source.id);
 }
 
 /** In single precision, so that a record has one fingerprint in every edition, however its decimals were stored. */

@@ -38,6 +38,13 @@ export function findRecords(name: string, dataDir: string): RecordSource[] {
   return own.length > 0 ? own : inFolder(dataDir);
 }
 
+/** How many records a whole copy has: of a dataset published in sets, a whole copy of the sets that were found. */
+export function expectedRecords(name: string, found: readonly RecordSource[]): number {
+  const { records, sets = {} } = DATASETS[name]!;
+  const present = Object.entries(sets).filter(([set]) => found.some(({ group }) => group === set));
+  return present.reduce((sum, [, count]) => sum + count, 0) || records;
+}
+
 /** Quotes a word for a shell, in a command that is shown to the user. */
 function shellWord(word: string): string {
   return /^[\w@%+=:,./\\-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
@@ -79,5 +86,5 @@ export function openDataset(name: string, dataDir: string = DEFAULT_DATA_DIR): O
   if (!Object.hasOwn(DATASETS, name)) throw unknownName("dataset", name, [SYNTHETIC, ...Object.keys(DATASETS)]);
   const records = findRecords(name, dataDir);
   if (records.length === 0) throw new MissingData(name, dataDir);
-  return { name, loader: name, expectedRecords: DATASETS[name]!.records, simulated: false, records };
+  return { name, loader: name, expectedRecords: expectedRecords(name, records), simulated: false, records };
 }

@@ -6,7 +6,7 @@ import { describeImpostor } from "../../formats/file.js";
 import { withFile } from "../../system/file-errors.js";
 import { writeFolder } from "../../system/staged-folder.js";
 import type { Publisher } from "../dataset.js";
-import { DEFAULT_DATA_DIR, fetchCommand, findRecords } from "../locate.js";
+import { DEFAULT_DATA_DIR, expectedRecords, fetchCommand, findRecords } from "../locate.js";
 import { DATASETS } from "../registry.js";
 import { matches } from "./checksums.js";
 import { Downloader, type HttpOptions, PassingFailure } from "./http.js";
@@ -52,8 +52,18 @@ async function download(
   if (publisher.type === "zip") {
     const onBytes = (done: number, total: number): void =>
       onProgress(Math.round(done / 1000), Math.round(total / 1000));
-    await http.save(publisher.url, scratch, MAX_TOTAL_BYTES, () => refuseImpostor(scratch, publisher.url), onBytes);
-    return importZip(scratch, publisher.url, installer, onProgress);
+    for (const { name, checksum } of publisher.archives) {
+      const url = name ? `${publisher.baseUrl}/${name}` : publisher.baseUrl;
+      const check = (): void => {
+        refuseImpostor(scratch, url);
+        if (checksum && !matches(readFileSync(scratch), checksum)) {
+          throw new PassingFailure("it does not match the publisher's checksum");
+        }
+      };
+      await http.save(url, scratch, MAX_TOTAL_BYTES, check, onBytes);
+      await importZip(scratch, url, installer, onProgress);
+    }
+    return;
   }
   const listed = await listFiles(publisher, async (url) => {
     await http.save(url, scratch, MAX_ENTRY_BYTES, () => refuseImpostor(scratch, url));
@@ -91,7 +101,9 @@ function publisherOf(name: string, { from, mirror, dataDir = DEFAULT_DATA_DIR }:
     throw new InputError(`"${url}" is not an http or https address.`);
   }
   if (url !== undefined) {
-    return from || !publisher || publisher.type === "zip" ? { type: "zip", url } : { ...publisher, baseUrl: url };
+    return from || !publisher || publisher.type === "zip"
+      ? { type: "zip", baseUrl: url, archives: [{ name: "" }] }
+      : { ...publisher, baseUrl: url };
   }
   if (publisher) return publisher;
   throw new InputError(`${name} has no stable address. Import your own copy:\n  ${fetchCommand(name, dataDir)}`);
@@ -114,7 +126,8 @@ export async function fetchDataset(name: string, options: FetchOptions = {}): Pr
       else await importZip(local!, local!, installer, onProgress);
       return installer.added;
     });
-    return { folder, files, records: findRecords(name, dataDir).length, expectedRecords: dataset.records };
+    const found = findRecords(name, dataDir);
+    return { folder, files, records: found.length, expectedRecords: expectedRecords(name, found) };
   } finally {
     await http.close();
   }

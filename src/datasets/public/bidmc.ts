@@ -11,7 +11,7 @@ import type { ChannelFile } from "../../formats/channels.js";
 import { openFile } from "../../formats/file.js";
 import { openTable } from "../../formats/table/table.js";
 import { findColumn, requireColumn, timeColumn } from "../../recordings/columns.js";
-import type { Dataset, RecordSource } from "../dataset.js";
+import type { Dataset, LoadOptions, RecordSource } from "../dataset.js";
 import { ecgReference } from "../ecg/reference.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
@@ -19,6 +19,17 @@ import { checkReaches, fileOf, filesByRole } from "./files.js";
 const RATE_HZ = 125;
 const OTHER_LEADS = ["V", "AVR", "I", "III", "MCL"];
 const MAX_DISPUTED_SHARE = 0.1;
+/** A patient is named after the first of their records. */
+const SAME_PATIENT = [
+  ["06", "07", "08", "09"],
+  ["20", "21", "22", "23"],
+  ["38", "39"],
+];
+
+interface Lead {
+  samples: Float64Array;
+  beats: ReferenceBeats;
+}
 
 /** The monitor's rate at each whole second from the first row, whatever unit the rows are stamped in. */
 function monitorRates(path: string): Map<number, number> {
@@ -37,16 +48,17 @@ function monitorRates(path: string): Map<number, number> {
 }
 
 /** Lead II, unless the detectors dispute so much of it that another lead may serve better. */
-function heartbeatsOf(table: ChannelFile, leadII: Float64Array): ReferenceBeats {
-  const disputedS = ({ excluded }: ReferenceBeats): number => coveredS(excluded, leadII.length / RATE_HZ);
-  const usual = ecgReference(leadII, RATE_HZ);
+function bestLead(table: ChannelFile, leadII: Float64Array): Lead {
+  const detect = (samples: Float64Array): Lead => ({ samples, beats: ecgReference(samples, RATE_HZ) });
+  const disputedS = ({ beats }: Lead): number => coveredS(beats.excluded, leadII.length / RATE_HZ);
+  const usual = detect(leadII);
   if (disputedS(usual) <= (MAX_DISPUTED_SHARE * leadII.length) / RATE_HZ) return usual;
   const columns = OTHER_LEADS.map((name) => findColumn(table, name)).filter((column) => column >= 0);
-  const others = columns.length > 0 ? table.read(columns).map((lead) => ecgReference(lead, RATE_HZ)) : [];
+  const others = columns.length > 0 ? table.read(columns).map(detect) : [];
   return others.reduce((best, other) => (disputedS(other) < disputedS(best) ? other : best), usual);
 }
 
-async function load(source: RecordSource): Promise<Recording> {
+async function load(source: RecordSource, { withEcg }: LoadOptions = {}): Promise<Recording> {
   const signalsPath = fileOf(source, "signals", `bidmc_${source.id}_Signals.csv`);
   const numericsPath = fileOf(source, "numerics", `bidmc_${source.id}_Numerics.csv`);
   const table = openTable(openFile(signalsPath));
@@ -63,8 +75,12 @@ async function load(source: RecordSource): Promise<Recording> {
     const hrBpm = rates.get(span.endS) ?? 0;
     return { ...span, hrBpm: hrBpm > 0 ? hrBpm : null };
   });
-  const reference = { ...referenceFromBeats(heartbeatsOf(table, leadII), durationS), windows };
-  return { signal: { ppg, fs: RATE_HZ }, reference };
+  const { samples, beats } = bestLead(table, leadII);
+  return {
+    signal: { ppg, fs: RATE_HZ },
+    reference: { ...referenceFromBeats(beats, durationS), windows },
+    ...(withEcg && { ecg: { samples, fs: RATE_HZ, startS: 0 } }),
+  };
 }
 
 export const bidmc: Dataset = {
@@ -74,6 +90,9 @@ export const bidmc: Dataset = {
   records: 53,
   sizeMb: 153,
   publisher: { type: "physionet", baseUrl: "https://physionet.org/files/bidmc/1.0.0" },
-  ...filesByRole({ signals: /\/bidmc_(\d\d)_Signals\.csv$/i, numerics: /\/bidmc_(\d\d)_Numerics\.csv$/i }),
+  ...filesByRole(
+    { signals: /\/bidmc_(\d\d)_Signals\.csv$/i, numerics: /\/bidmc_(\d\d)_Numerics\.csv$/i },
+    ({ id }) => ({ subject: SAME_PATIENT.find((ids) => ids.includes(id))?.[0] ?? id }),
+  ),
   load,
 };

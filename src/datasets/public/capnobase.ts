@@ -7,7 +7,7 @@ import { readMatVariables } from "../../formats/mat/mat.js";
 import { openTable } from "../../formats/table/table.js";
 import { readVectorRow } from "../../formats/table/vectors.js";
 import { requireColumn } from "../../recordings/columns.js";
-import type { Dataset, RecordSource } from "../dataset.js";
+import type { Dataset, LoadOptions, RecordSource } from "../dataset.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
 /** The publisher's rate, for a CSV edition whose _param.csv is missing. */
@@ -25,10 +25,12 @@ const VARIABLES = [
   "reference.hr.pleth.y",
 ] as const;
 
-type Variables = (name: (typeof VARIABLES)[number]) => Float64Array;
+const ECG = "signal.ecg.y";
 
-async function fromMat(path: string): Promise<Variables> {
-  const variables = await readMatVariables(openFile(path), VARIABLES);
+type Variables = (name: (typeof VARIABLES)[number] | typeof ECG) => Float64Array;
+
+async function fromMat(path: string, withEcg: boolean): Promise<Variables> {
+  const variables = await readMatVariables(openFile(path), withEcg ? [...VARIABLES, ECG] : VARIABLES);
   return (name) => variables[name][0]!;
 }
 
@@ -50,9 +52,9 @@ function fromCsv(source: RecordSource): Variables {
   };
 }
 
-async function load(source: RecordSource): Promise<Recording> {
+async function load(source: RecordSource, { withEcg = false }: LoadOptions = {}): Promise<Recording> {
   const path = source.files.mat ?? fileOf(source, "signal", `${source.id}_8min_signal.csv`);
-  const get = source.files.mat ? await fromMat(path) : fromCsv(source);
+  const get = source.files.mat ? await fromMat(path, withEcg) : fromCsv(source);
   const ppg = get("signal.pleth.y");
   const fs = get("param.samplingrate.pleth")[0] ?? Number.NaN;
   checkRate(fs, source.files.mat ?? source.files.param ?? path);
@@ -80,6 +82,7 @@ async function load(source: RecordSource): Promise<Recording> {
       heartbeats,
       pulseLabels: pulses,
     },
+    ...(withEcg && { ecg: { samples: get(ECG), fs: get("param.samplingrate.ecg")[0]!, startS: 0 } }),
   };
 }
 

@@ -3,13 +3,19 @@ import { GET_AGAIN } from "../../formats/file.js";
 
 import type { Dataset, RecordSource } from "../dataset.js";
 
-/** Builds `reads` and `group` from one pattern for each role of file, whose groups make up the record's id. */
-export function filesByRole(patterns: Record<string, RegExp>): Pick<Dataset, "reads" | "group"> {
+/**
+ * Builds `reads` and `group` from one pattern for each role of file, whose groups make up the record's id: of two
+ * digits at least, if it is a number. `label` gives a record its subject and group.
+ */
+export function filesByRole(
+  patterns: Record<string, RegExp>,
+  label?: (source: RecordSource) => Pick<RecordSource, "subject" | "group">,
+): Pick<Dataset, "reads" | "group"> {
   const identify = (path: string): { role: string; id: string } | undefined => {
     const forward = `/${path.replaceAll("\\", "/")}`;
     for (const [role, pattern] of Object.entries(patterns)) {
       const match = forward.includes("/__MACOSX/") ? null : pattern.exec(forward);
-      if (match) return { role, id: match.slice(1).filter(Boolean).join("") };
+      if (match) return { role, id: match.slice(1).filter(Boolean).join("").padStart(2, "0") };
     }
     return undefined;
   };
@@ -23,7 +29,9 @@ export function filesByRole(patterns: Record<string, RegExp>): Pick<Dataset, "re
         if (!records.has(found.id)) records.set(found.id, { id: found.id, files: {} });
         records.get(found.id)!.files[found.role] ??= path;
       }
-      return [...records.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
+      return [...records.values()]
+        .map((source) => ({ ...source, ...label?.(source) }))
+        .sort((a, b) => (a.id < b.id ? -1 : 1));
     },
   };
 }

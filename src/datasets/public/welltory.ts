@@ -34,7 +34,8 @@ export const welltory: Dataset = {
   sizeMb: 1.3,
   publisher: {
     type: "zip",
-    url: "https://github.com/Welltory/welltory-ppg-dataset/archive/3b506e9c97c45b89695e87f1d667fe8a033e24fa.zip",
+    baseUrl: "https://github.com/Welltory/welltory-ppg-dataset/archive",
+    archives: [{ name: "3b506e9c97c45b89695e87f1d667fe8a033e24fa.zip" }],
   },
   ...filesByRole({ ppg: /\/subject_(\d\d)\/PPG\.csv$/i, intervals: /\/subject_(\d\d)\/RR\.txt$/i }),
   load,
