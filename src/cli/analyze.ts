@@ -10,7 +10,7 @@ import { estimateCsvs } from "../report/csv.js";
 import { fileName } from "../report/file-name.js";
 import { renderAnalysisPage } from "../report/html/analysis-page.js";
 import { writeFolder } from "../system/staged-folder.js";
-import { FLAGS, type Handle, METHOD } from "./flags.js";
+import { FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
 import { DEFAULT_OUT, EXIT, type ExitCode, type Io } from "./io.js";
 import { configOf } from "./options.js";
 import { printJson, printTables, tell, tellWritten, warn } from "./output.js";
@@ -23,6 +23,8 @@ interface AnalyzeOptions extends Omit<ReadOptions, "gate"> {
   html?: boolean;
   json?: boolean;
 }
+
+const seconds = numberIn(0, Number.MAX_VALUE, false);
 
 function frameGateOf(text: string): FrameGate {
   if (text === "auto" || text === "off") return text;
@@ -60,6 +62,8 @@ export function define(command: Command, handle: Handle): void {
   command
     .addOption(FLAGS.fs())
     .option("--column <name>", "the PPG's column or channel, by name or by number from 1")
+    .option("--from-s <s>", "start this many seconds after the first sample", seconds)
+    .option("--to-s <s>", "end this many seconds after the first sample", seconds)
     .addOption(new Option("--polarity <way>", "which way pulses point").choices(["auto", "up", "down"]).default("auto"))
     .option("--gate <auto|off|low,high>", "which camera frames count, by mean red; the FFT paper's is 200,250", "auto")
     .option("--algorithm <name|file>", METHOD, "fusion")

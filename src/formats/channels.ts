@@ -5,6 +5,10 @@ export interface Channel {
   fs?: number;
   /** Its unit, where the file states one apart from the name. */
   unit?: string;
+  /** How many values it has, where that is known without reading them. */
+  length?: number;
+  /** The Unix time of its first sample, where a header states it. */
+  startUnixS?: number;
   /** True for dates and times of day, which are read as seconds. */
   isClock?: boolean;
   /** Its first values, where they are at hand: enough to tell a counter from a waveform. */

@@ -1,9 +1,21 @@
-import { closeSync, openSync, readFileSync, readSync, type Stats, statSync } from "node:fs";
+import {
+  closeSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileError } from "../core/errors.js";
 import { withFile } from "../system/file-errors.js";
 
 /** A day of six-column text at 125 Hz is about 500 MB. */
-const MAX_FILE_BYTES = 2_000_000_000;
+export const MAX_FILE_BYTES = 2_000_000_000;
 
 export const GET_AGAIN = "Copy or download it again.";
 
@@ -22,6 +34,8 @@ export function describeImpostor(head: Buffer): [cause: string, cure: string] | 
 export interface DataFile {
   path: string;
   size: number;
+  /** True if `path` only names it: the bytes came from a pipe or an archive. They must not be changed. */
+  inMemory?: boolean;
   /** Up to `length` bytes; fewer at the end of the file. `allocate` may supply the memory for them. */
   read(start: number, length: number, allocate?: (length: number) => Buffer): Buffer;
 }
@@ -35,24 +49,53 @@ function readRange(path: string, start: number, bytes: Buffer): Buffer {
   }
 }
 
+function checked(file: DataFile, maxBytes: number): DataFile {
+  if (file.size > maxBytes) {
+    throw fileError(
+      file.path,
+      `at ${Math.round(file.size / 1e6)} MB it is over the limit of ${maxBytes / 1e6} MB`,
+      "Split it into parts.",
+    );
+  }
+  const impostor = describeImpostor(file.read(0, 512));
+  if (impostor) throw fileError(file.path, ...impostor);
+  return file;
+}
+
+export const withinLimit = (file: DataFile): DataFile => checked(file, MAX_FILE_BYTES);
+
+/** Bytes that came from a pipe or an archive. `path` names them in messages. */
+export function memoryFile(path: string, bytes: Uint8Array): DataFile {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const read: DataFile["read"] = (start, length) => buffer.subarray(start, start + length);
+  return withinLimit({ path, size: buffer.length, inMemory: true, read });
+}
+
 export function openFile(path: string, maxBytes: number = MAX_FILE_BYTES): DataFile {
   const stats = withFile(path, (): Stats => statSync(path));
   if (stats.isDirectory()) throw fileError(path, "it is a folder", "Name a file.");
   if (stats.isCharacterDevice()) throw fileError(path, "it is a device", 'For a live stream use "ppg-eval monitor".');
   // A pipe can be read only once.
   const piped = stats.isFile() ? undefined : withFile(path, () => readFileSync(path));
-  const size = piped?.length ?? stats.size;
-  if (size > maxBytes) {
-    throw fileError(
-      path,
-      `at ${Math.round(size / 1e6)} MB it is over the limit of ${maxBytes / 1e6} MB`,
-      "Split it into parts.",
-    );
-  }
+  if (piped) return checked(memoryFile(path, piped), maxBytes);
+  const { size } = stats;
   const read: DataFile["read"] = (start, length, allocate = Buffer.allocUnsafeSlow) =>
-    piped?.subarray(start, start + length) ??
     withFile(path, () => readRange(path, start, allocate(Math.max(0, Math.min(length, size - start)))));
-  const impostor = describeImpostor(read(0, 512));
-  if (impostor) throw fileError(path, ...impostor);
-  return { path, size, read };
+  return checked({ path, size, read }, maxBytes);
+}
+
+/** For a library or program that takes only a path: a file in memory is on disk until `use` is done. */
+export function withDiskPath<T>(file: DataFile, use: (path: string) => T): T {
+  if (!file.inMemory) return use(file.path);
+  const folder = withFile(tmpdir(), () => mkdtempSync(join(tmpdir(), "ppg-eval-")));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  let result: T | undefined;
+  try {
+    const path = join(folder, "data");
+    withFile(path, () => writeFileSync(path, file.read(0, file.size)));
+    result = use(path);
+    return result instanceof Promise ? (result.finally(remove) as T) : result;
+  } finally {
+    if (!(result instanceof Promise)) remove();
+  }
 }

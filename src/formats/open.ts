@@ -1,28 +1,60 @@
 import { existsSync } from "node:fs";
 import { fileError } from "../core/errors.js";
-import type { ChannelFile } from "./channels.js";
+import { gunzipped, isZip, type Member, zipMembers } from "./archive.js";
+import type { ChannelFile, Cut } from "./channels.js";
 import { isEdf, openEdf } from "./edf.js";
 import { withoutEmpaticaHeader } from "./empatica.js";
-import { openFile } from "./file.js";
+import { type DataFile, openFile, withinLimit } from "./file.js";
+import type { BundleFormat, Format } from "./format.js";
 import { isMat, openMat } from "./mat/mat.js";
 import { openTable } from "./table/table.js";
-import { isVideo, openVideo } from "./video.js";
+import { openVideo } from "./video.js";
 import { openWfdb } from "./wfdb.js";
 
-/** Opens a file of any format that is read here, going by its content where that tells. */
-export async function openChannels(path: string): Promise<ChannelFile> {
+/** The first whose signature fits is taken; failing that, the first whose extension does; failing that, a table. */
+const FORMATS: Format[] = [
+  { hasSignature: (_, file) => isMat(file), extension: /\.mat$/i, open: openMat },
+  { hasSignature: (_, file) => isEdf(file), extension: /\.edf$/i, open: openEdf },
+  {
+    hasSignature: () => false,
+    extension: /\.(mp4|m4v|mov|mkv|webm|avi|3gp|mpe?g|wmv)$/i,
+    isStreamed: true,
+    open: (file) => openVideo(file.path),
+  },
+];
+
+const BUNDLE_FORMATS: BundleFormat[] = [];
+
+function openBundle(path: string, members: readonly Member[], archive?: DataFile): ChannelFile | Promise<ChannelFile> {
+  const format = BUNDLE_FORMATS.find(({ holds }) => holds(members));
+  if (format) return format.open(path, members, archive);
+  if (members.length === 1) return openData(members[0]!.open());
+  throw fileError(path, "it is a ZIP archive of several files", "Unpack it, and name one.");
+}
+
+/** As `openChannels`, for a file that is already at hand. */
+export async function openData(packed: DataFile, cut: Cut = {}): Promise<ChannelFile> {
+  const file = gunzipped(packed);
+  if (isZip(file)) return openBundle(file.path, await zipMembers(file), file);
+  const [head, name] = [file.read(0, 512), file.path.replace(/\.gz$/i, "")];
+  const format =
+    FORMATS.find(({ hasSignature }) => hasSignature(head, file)) ??
+    FORMATS.find(({ extension }) => extension?.test(name));
+  if (!format?.isStreamed) withinLimit(file);
+  if (format) return format.open(file, cut);
+  if (/\.dat$/i.test(name) && head.some((byte) => byte > 0 && byte < 9)) {
+    const cure = `Put ${name.replace(/dat$/i, "hea")} there.`;
+    throw fileError(file.path, "it looks like WFDB samples, but no header is beside it", cure);
+  }
+  return withoutEmpaticaHeader(openTable(file));
+}
+
+/** Opens a file of any format that is read here. A reader may use `cut` to read less, and then sets `cutFromS`. */
+export async function openChannels(path: string, cut: Cut = {}): Promise<ChannelFile> {
   // WFDB names a record without an extension, and keeps its samples in a .dat or .mat file beside the header.
   const header = `${path.replace(/\.(hea|dat|mat)$/i, "")}.hea`;
   if (/\.hea$/i.test(path) || (existsSync(header) && (/\.(dat|mat)$/i.test(path) || !existsSync(path)))) {
     return openWfdb(/\.hea$/i.test(path) ? path : header);
   }
-  // Video is streamed, so its size does not matter.
-  const file = openFile(path, isVideo(path) ? Number.POSITIVE_INFINITY : undefined);
-  if (isVideo(path)) return openVideo(path);
-  if (isMat(file) || /\.mat$/i.test(path)) return openMat(file);
-  if (isEdf(file) || /\.edf$/i.test(path)) return openEdf(file);
-  if (/\.dat$/i.test(path) && file.read(0, 512).some((byte) => byte > 0 && byte < 9)) {
-    throw fileError(path, "it looks like WFDB samples, but no header is beside it", `Put ${header} there.`);
-  }
-  return withoutEmpaticaHeader(openTable(file));
+  return openData(openFile(path, Number.POSITIVE_INFINITY), cut);
 }

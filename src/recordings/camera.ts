@@ -25,6 +25,8 @@ export interface CameraFrames {
 export interface FilmedPulse {
   /** The brightness, with NaN for each touch error. */
   samples: Float64Array;
+  /** The other colours that vary, with the same frames missing. */
+  others: Float64Array[];
   usesGreen: boolean;
   frames: CameraFrames;
   warnings: string[];
@@ -102,6 +104,13 @@ export function readFrames(
       `Uneven finger pressure: the brightness steps near ${times}. Rest the finger lightly and keep it still.`,
     );
   }
-  const samples = brightness.map((value, i) => (rejected[i] ? Number.NaN : value));
-  return { samples, usesGreen, frames: { frames: red.length, rejectedFrames, brightness }, warnings };
+  const kept = (colour: Float64Array): Float64Array => colour.map((value, i) => (rejected[i] ? Number.NaN : value));
+  const others = colours.filter((colour) => colour !== brightness && pulseHeight(colour, fps) > 0).map(kept);
+  return {
+    samples: kept(brightness),
+    others,
+    usesGreen,
+    frames: { frames: red.length, rejectedFrames, brightness },
+    warnings,
+  };
 }

@@ -3,7 +3,7 @@ import { checkRate } from "../core/signal.js";
 import { extent } from "../dsp/statistics.js";
 import type { ChannelFile } from "../formats/channels.js";
 import { labelOf } from "./columns.js";
-import { SECONDS, timeUnit } from "./time-unit.js";
+import { isUnixTime, SECONDS, timeUnit } from "./time-unit.js";
 import { type Timebase, timebaseOf } from "./timebase.js";
 
 const RATE_TOLERANCE = 0.05;
@@ -11,6 +11,7 @@ const RATE_TOLERANCE = 0.05;
 export interface Clock extends Timebase {
   /** Where the rate came from, in words. */
   from: string;
+  startUnixS: number | null;
   warnings: string[];
 }
 
@@ -30,9 +31,10 @@ function fromTimes(file: ChannelFile, { pulse, time }: Columns, stamps: Float64A
     );
   }
   const unit = isClock ? SECONDS : timeUnit(file.path, label, stamps, values);
+  const startS = (stamps.find(Number.isFinite) ?? 0) / unit.perSecond;
   const timebase = timebaseOf(file.path, stamps, unit.perSecond, isClock);
   const how = `${isClock ? "as date-times" : `in ${unit.name}`}${timebase.uneven ? ", uneven and so resampled" : ""}`;
-  return { ...timebase, from: `"${label}" ${how}`, warnings: [] };
+  return { ...timebase, from: `"${label}" ${how}`, startUnixS: isUnixTime(startS) ? startS : null, warnings: [] };
 }
 
 /** What the file itself says of its rate, if that can be made out. */
@@ -66,9 +68,10 @@ export function clockOf(
     own && Math.abs(own / fs - 1) > RATE_TOLERANCE
       ? [`${fs} Hz was given, but the file says ${Number(own.toFixed(2))} Hz.`]
       : [];
+  const startUnixS = file.channels[columns.pulse]!.startUnixS ?? null;
   const steps = extent(stamps?.map((row, i) => row - stamps[i - 1]!) ?? []);
   if (!stamps || !(steps.min > 0 && steps.max > steps.min))
-    return { fs, uneven: false, apply: (samples) => samples, from, warnings };
+    return { fs, uneven: false, apply: (samples) => samples, from, startUnixS, warnings };
   warnings.push("The row numbers skip, so each row was placed by its number.");
-  return { ...timebaseOf(file.path, stamps, fs * steps.min), from, warnings };
+  return { ...timebaseOf(file.path, stamps, fs * steps.min), from, startUnixS, warnings };
 }

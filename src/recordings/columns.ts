@@ -117,6 +117,23 @@ export function accelerometerColumns(file: ChannelFile): number[] {
   );
 }
 
+const ECG = /\b(e[ck]g\d*|i{1,3}|v\d?|av[rlf]|ml(ii|iii|i)|mcl\d?)\b/;
+
+/** The channels whose names say that they are a PPG, the likeliest first. Nothing is read. */
+export function surePpgColumns({ channels }: ChannelFile): number[] {
+  const isPpg = (name: string): boolean => PPG.test(name) && !OTHER.test(name) && !DERIVED.test(name);
+  return [...channels.keys()].filter((i) => isPpg(withoutUnit(channels[i]!.name)));
+}
+
+/** The channels whose names say that they are an ECG, lead II first. Nothing is read. */
+export function sureEcgColumns({ channels }: ChannelFile): number[] {
+  const nameOf = (i: number): string => withoutUnit(channels[i]!.name);
+  const isLeadII = (i: number): number => Number(/\b(ml)?ii\b/.test(nameOf(i)));
+  return [...channels.keys()]
+    .filter((i) => ECG.test(nameOf(i)) && !PPG.test(nameOf(i)) && !DERIVED.test(nameOf(i)))
+    .sort((a, b) => isLeadII(b) - isLeadII(a));
+}
+
 /** The column that holds the pulse, and any others that might have. */
 export function ppgColumn(file: ChannelFile, time: number): { index: number; others: number[] } {
   const all = [...file.channels.keys()];

@@ -1,6 +1,6 @@
 import { fileError } from "../core/errors.js";
 import { MAX_RATE_HZ, MIN_RATE_HZ } from "../core/signal.js";
-import { extent } from "../dsp/statistics.js";
+import { extent, median } from "../dsp/statistics.js";
 import { words } from "./columns.js";
 
 export interface TimeUnit {
@@ -18,10 +18,22 @@ const UNITS: TimeUnit[] = [
 
 const MINUTES: TimeUnit = { name: "min", perSecond: 1 / 60, pattern: /\b(min|minutes?)\b/ };
 
+const MAX_EVENT_STEP_S = 100;
+
 export const SECONDS = UNITS[0]!;
 
 export function unitInName(name: string): TimeUnit | undefined {
   return [...UNITS, MINUTES].find(({ pattern }) => pattern.test(words(name)));
+}
+
+/** From 1998 to 2096. */
+export const isUnixTime = (timeS: number): boolean => timeS > 9e8 && timeS < 4e9;
+
+/** For stamps about a beat apart: the unit in the name; else that of Unix time; else the coarsest that is likely. */
+export function eventTimeUnit(name: string, stamps: Float64Array): TimeUnit {
+  const step = median(stamps.map((stamp, i) => stamp - stamps[i - 1]!).filter((value) => value > 0));
+  const fits = UNITS.filter(({ perSecond }) => !(step / perSecond > MAX_EVENT_STEP_S));
+  return unitInName(name) ?? fits.find(({ perSecond }) => isUnixTime(stamps[0]! / perSecond)) ?? fits[0] ?? SECONDS;
 }
 
 /** The mean step, less a few pauses: steps that are each longer than a fiftieth of the whole. */
