@@ -1,5 +1,9 @@
 import type * as z from "zod";
 import type { Span } from "../core/spans.js";
+import type { StreamStage } from "./streaming/stream.js";
+
+/** A rate above this is taken for a fault in the method. */
+export const MAX_ANSWER_BPM = 1000;
 
 export interface StageInput {
   /** Finite samples with no gap, pulses pointing up. */
@@ -69,6 +73,8 @@ export interface Stage<Input, Output, Schema extends z.ZodObject = z.ZodObject> 
   blindRate?(params: z.output<Schema>): number;
   run(input: Input, params: z.output<Schema>): Output;
 }
+
+export type DetectorStage = Stage<DetectorInput, Detection | Promise<Detection>> | StreamStage;
 
 /** Only ties the type of `run`'s parameters to the schema. */
 export function defineStage<Input, Output, Schema extends z.ZodObject>(

@@ -3,7 +3,16 @@ import { firstIndex, nearestIndex, type Span, sameSpan, touches } from "../../co
 import type { Config, StageConfig } from "../config/config.js";
 import { STAGES } from "../registry.js";
 import type { DetectedWindow } from "../stage.js";
+import { type DisplayState, shownRates, windowAtEnd } from "../streaming/announced.js";
+import { streamOf } from "../streaming/plan.js";
 import type { SharedStages, StretchDetection } from "./shared-stages.js";
+
+function judgeIntervals(beats: readonly Beat[], durationS: number, { intervals }: Config): void {
+  const candidates = beats.filter((beat) => beat.kept);
+  const input = { intervalsS: candidates.map((beat) => beat.intervalS!), durationS };
+  const verdicts = STAGES.intervals[intervals.type]!.run(input, intervals);
+  for (let i = 0; i < candidates.length; i++) candidates[i]!.kept = verdicts[i]!;
+}
 
 function beatsOf({ startS, endS, detection }: StretchDetection, gaps: readonly Span[], config: Config): Beat[] {
   const { beats: times = [], intervalTimes = times, kept } = detection;
@@ -17,10 +26,7 @@ function beatsOf({ startS, endS, detection }: StretchDetection, gaps: readonly S
     beats.push({ timeS, intervalS, kept: unbroken && (kept?.[i] ?? true) });
     previous = i;
   }
-  const candidates = beats.filter((beat) => beat.kept);
-  const input = { intervalsS: candidates.map((beat) => beat.intervalS!), durationS: endS - startS };
-  const verdicts = STAGES.intervals[config.intervals.type]!.run(input, config.intervals);
-  for (let i = 0; i < candidates.length; i++) candidates[i]!.kept = verdicts[i]!;
+  judgeIntervals(beats, endS - startS, config);
   return beats;
 }
 
@@ -70,8 +76,14 @@ function dropRejected(beats: readonly Beat[], windows: readonly EstimatedWindow[
   }
 }
 
-/** One config's estimate of the signal that `stages` holds. */
-export async function assemble(stages: SharedStages, config: Config): Promise<Estimate> {
+/** What the detector gives, before the SQI has its say. */
+interface Found extends Pick<Estimate, "beats" | "rateFrom"> {
+  windows: readonly DetectedWindow[];
+  onGrid: boolean;
+  display?: DisplayState[];
+}
+
+async function fromDetector(stages: SharedStages, config: Config): Promise<Found> {
   const found = await stages.detect(config.detector);
   const perStretch = found.map((stretch) => beatsOf(stretch, stages.gaps, config));
   const beats = perStretch.length === 1 ? perStretch[0]! : perStretch.flat();
@@ -82,10 +94,27 @@ export async function assemble(stages: SharedStages, config: Config): Promise<Es
       endS: window.endS + startS,
     })),
   );
-  const rated = ratedWindows(stages.grid, detected, beats);
-  const qualities = await stages.quality(config.sqi, rated.windows, rated.onGrid ? null : config.detector);
-  const windows = rated.windows.map((window, i) => gated(window, qualities[i] ?? null, config.sqi));
+  return { beats, ...ratedWindows(stages.grid, detected, beats), rateFrom: detected.length > 0 ? "windows" : "beats" };
+}
+
+async function fromStream(stages: SharedStages, config: Config): Promise<Found> {
+  const parts = await stages.stream(config.detector);
+  // Other configs share these beats, and judge their intervals differently.
+  const beats = parts.flatMap((part) => part.beats.map((beat) => ({ ...beat })));
+  judgeIntervals(beats, stages.grid.at(-1)?.endS ?? 0, config);
+  const display = parts.flatMap((part) => part.display);
+  const givesRates = parts.some((part) => part.givesRates);
+  const windows = stages.grid.map((span) => windowAtEnd({ beats, display, givesRates }, span));
+  return { beats, windows, onGrid: true, ...(givesRates ? { rateFrom: "windows", display } : { rateFrom: "beats" }) };
+}
+
+/** One config's estimate of the signal that `stages` holds. */
+export async function assemble(stages: SharedStages, config: Config): Promise<Estimate> {
+  const found = await (streamOf(config.detector) ? fromStream : fromDetector)(stages, config);
+  const { beats, rateFrom, display } = found;
+  const qualities = await stages.quality(config.sqi, found.windows, found.onGrid ? null : config.detector);
+  const windows = found.windows.map((window, i) => gated(window, qualities[i] ?? null, config.sqi));
   if (windows.some((window) => window.gate && window.gate.margin < 0)) dropRejected(beats, windows);
-  const rateFrom = detected.length > 0 ? "windows" : "beats";
-  return { beats, windows, rateFrom, gaps: stages.gaps, warnings: [...stages.warnings] };
+  const shown = display && { shown: shownRates(display, windows) };
+  return { beats, windows, rateFrom, ...shown, gaps: stages.gaps, warnings: [...stages.warnings] };
 }

@@ -3,9 +3,9 @@ import { mergeSpans, type Span } from "../../core/spans.js";
 import { mean } from "../../dsp/statistics.js";
 
 /** No pulse is flat for this long, even when clipped: the sensor is off. */
-const FLAT_S = 2;
+export const FLAT_S = 2;
 /** Gaps up to this long are drawn across, so that a lost sample does not restart the filters. */
-const BRIDGED_S = 0.15;
+export const BRIDGED_S = 0.15;
 const MIN_STRETCH_S = 2;
 
 /** A part of a signal with no missing sample. */

@@ -4,7 +4,11 @@ import { resample, resampledRate } from "../../dsp/resample.js";
 import { mean } from "../../dsp/statistics.js";
 import { type Config, filterChain, type StageConfig } from "../config/config.js";
 import { STAGES } from "../registry.js";
-import type { Detection, DetectorInput } from "../stage.js";
+import type { Detection, DetectorInput, DetectorStage } from "../stage.js";
+import type { Announced } from "../streaming/announced.js";
+import { driveStream } from "../streaming/driver.js";
+import { detectorOf, hasNothingInFront, planOf } from "../streaming/plan.js";
+import type { StreamStage } from "../streaming/stream.js";
 import { mapChannels, splitAtGaps } from "./gaps.js";
 import type { Tracer } from "./trace.js";
 
@@ -34,12 +38,14 @@ function withoutMean(samples: Float64Array): Float64Array {
 export class SharedStages {
   readonly gaps: Span[];
   readonly warnings = new Set<string>();
+  private readonly warn = (message: string): void => void this.warnings.add(message);
   private readonly stretches: Promise<FilteredStretch[]>;
   private readonly detections = new Map<string, Promise<StretchDetection[]>>();
+  private readonly streams = new Map<string, Promise<Announced[]>>();
   private readonly qualities = new Map<string, Promise<(number | null)[]>>();
 
   constructor(
-    signal: Signal,
+    private readonly signal: Signal,
     readonly grid: readonly Span[],
     private readonly config: Pick<Config, "window" | "filter">,
     private readonly tracer?: Tracer,
@@ -65,6 +71,13 @@ export class SharedStages {
     return this.detections.get(key)!;
   }
 
+  /** What a stream announces, for each part of the signal that it is run on. */
+  stream(stage: StageConfig): Promise<Announced[]> {
+    const key = keyOf(stage);
+    if (!this.streams.has(key)) this.streams.set(key, this.runStream(stage));
+    return this.streams.get(key)!;
+  }
+
   /**
    * The SQI of each window: null without an SQI, NaN where it has no value. Always the same windows for one `owner`.
    */
@@ -79,7 +92,7 @@ export class SharedStages {
     const reduce = maxRateHz !== null && original.fs > maxRateHz;
     const fs = reduce ? resampledRate(original.fs, maxRateHz) : original.fs;
     const signal = reduce ? mapChannels(original, (channel) => resample(channel, original.fs, maxRateHz)) : original;
-    const warn = (message: string): void => void this.warnings.add(message);
+    const { warn } = this;
     const channels = [signal.ppg, ...signal.extraPpg];
     for (const stage of filterChain(this.config)) {
       for (const [i, samples] of channels.entries()) {
@@ -108,7 +121,7 @@ export class SharedStages {
   }
 
   private async runDetector(stage: StageConfig): Promise<StretchDetection[]> {
-    const detector = STAGES.detector[stage.type]!;
+    const detector = detectorOf(stage) as Exclude<DetectorStage, StreamStage>;
     const hrBpm = detector.blindRate?.(stage);
     if (hrBpm !== undefined) {
       const windows = this.grid.map((span) => ({ ...span, hrBpm }));
@@ -121,6 +134,17 @@ export class SharedStages {
       found.push({ startS, endS, detection: await detector.run(given, stage) });
     }
     return found;
+  }
+
+  private async runStream(stage: StageConfig): Promise<Announced[]> {
+    const plan = planOf(stage, this.config.window.settleS, this.warn);
+    // The stretches were cut and bridged with hindsight, so a stream gets them only if it needs their filtering.
+    if (hasNothingInFront(this.config)) return [await driveStream(plan, this.signal)];
+    const parts: Announced[] = [];
+    for (const { input, startS } of await this.stretches) {
+      parts.push(await driveStream(plan, { ...input, ppg: input.samples }, startS));
+    }
+    return parts;
   }
 
   private async runSqi(stage: StageConfig, windows: readonly Span[]): Promise<(number | null)[]> {
