@@ -58,7 +58,9 @@ const builds = await Promise.all([
     ],
     minify: true,
     target: "es2022",
-    banner: { js: "/* Includes Observable Plot and D3 (ISC) and fflate (MIT); see dist/LICENSES.txt in ppg-eval. */" },
+    banner: {
+      js: "/* Includes Observable Plot and D3 (ISC), fflate and fft.js (MIT); see ppg-eval's dist/LICENSES.txt. */",
+    },
   }),
 ]);
 
@@ -71,6 +73,8 @@ const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const packages = new Set(inputs.flatMap((path) => /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []));
 const licences = [...packages].sort().map((folder) => {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `${folder.replace(/.*node_modules\//, "")}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
+  // Some packages keep their licence as the last section of the README.
+  const text = readFileSync(`${folder}/${file ?? "README.md"}`, "utf8");
+  return `${folder.replace(/.*node_modules\//, "")}\n\n${file ? text : text.slice(text.search(/^#+ licen[cs]e/im))}`;
 });
 writeFileSync("dist/LICENSES.txt", licences.join("\n\n----\n\n"));
