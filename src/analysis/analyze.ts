@@ -9,14 +9,16 @@ import { whyNoRate } from "../evaluation/score-group.js";
 import { checkUserCode } from "../plugins/load-config.js";
 import { type ReadChoices, type ReadOptions, readRecording, type UserRecording } from "../recordings/read-recording.js";
 import {
+  HRV_METHOD,
   type Hrv,
-  heartRateVariability,
   type Intervals,
   intervalsOf,
   mapHrv,
+  measureHrv,
   normalIntervals,
 } from "../scoring/hrv.js";
-import { stored } from "../scoring/score.js";
+import type { HrvSpectrum } from "../scoring/hrv-spectrum.js";
+import { stored } from "../scoring/metrics.js";
 import { Estimator } from "./estimator.js";
 
 /** A rhythm is irregular if the HRV rule drops this share of its intervals, or they usually change by this share. */
@@ -41,6 +43,9 @@ export interface Analysis {
   intervalsMs: (number | null)[];
   windows: (Span & { hrBpm: number | null; sqi: number | null })[];
   hrv: Hrv | null;
+  /** Why HRV, or a part of it, is null. */
+  hrvReason: string | null;
+  hrvMethod: string;
   gaps: Span[];
   input: ReadChoices & { frames: number | null; rejectedFrames: number | null };
   config: Config;
@@ -53,6 +58,7 @@ export interface DetailedAnalysis {
   recording: UserRecording;
   estimate: Estimate;
   intervals: Intervals;
+  hrvSpectrum: HrvSpectrum | null;
 }
 
 function overallRate({ windows, beats, rateFrom }: Estimate, config: Config, durationS: number): number | null {
@@ -102,7 +108,7 @@ export async function analyzeInDetail(
   const hrBpm = stored(overallRate(estimate, config, durationS));
   const allIntervals = hrBpm === null ? [] : intervalsOf(estimate.beats);
   const intervals = allIntervals.map((ms, i) => (estimate.beats[i]!.kept ? ms : null));
-  const hrv = heartRateVariability(intervals);
+  const { hrv, reason: hrvReason, spectrum: hrvSpectrum } = measureHrv(intervals, estimate.beats);
   const coverage =
     (100 * estimate.windows.filter((window) => window.hrBpm !== null).length) / estimate.windows.length || 0;
   const span = ({ startS, endS }: Span): Span => ({ startS: stored(startS), endS: stored(endS) });
@@ -130,13 +136,15 @@ export async function analyzeInDetail(
       hrBpm: stored(window.hrBpm),
       sqi: stored(window.sqi),
     })),
-    hrv: hrv && mapHrv((key) => stored(hrv[key])),
+    hrv: hrv && (mapHrv((key) => stored(hrv[key])) as Hrv),
+    hrvReason: estimate.beats.length === 0 && hrBpm !== null ? "this method gives no beats" : hrvReason,
+    hrvMethod: HRV_METHOD,
     gaps: estimate.gaps.map(span),
     input: { ...recording.choices, frames: camera?.frames ?? null, rejectedFrames: camera?.rejectedFrames ?? null },
     config,
     warnings,
   };
-  return { analysis, recording, estimate, intervals };
+  return { analysis, recording, estimate, intervals, hrvSpectrum };
 }
 
 /** Heart rate, beats and HRV of one file. */

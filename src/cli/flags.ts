@@ -16,7 +16,13 @@ export function numberIn(min: number, max: number, whole: boolean): (text: strin
   };
 }
 
-export const METHOD = "a preset, a JSON config or a JavaScript module";
+export const METHOD = "a preset, a JSON config, or a JavaScript or Python file";
+export const DATASET = "a name from 'datasets list', a manifest.json, a folder of recordings or a ppg-beats .mat";
+
+function seconds(text: string): number {
+  if (text.trim() !== "" && Number.isFinite(Number(text)) && Number(text) >= 0) return Number(text);
+  throw new InvalidArgumentError("Give seconds from the first sample.");
+}
 
 /** Flags that several commands share, so that they read the same everywhere. */
 export const FLAGS = {
@@ -35,5 +41,7 @@ export const FLAGS = {
   html: (name: string) => new Option("--html", `also write ${name}, a self-contained page`),
   json: () => new Option("--json", "print only JSON"),
   fs: () => new Option("--fs <hz>", "sampling rate").argParser(numberIn(Number.MIN_VALUE, Number.MAX_VALUE, false)),
+  fromS: () => new Option("--from-s <s>", "leave out what comes before this second").argParser(seconds),
+  toS: () => new Option("--to-s <s>", "leave out what comes after this second").argParser(seconds),
   noCache: () => new Option("--no-cache", "neither read nor write the cache of decoded records"),
 };

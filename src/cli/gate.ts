@@ -1,10 +1,13 @@
+import { appendFileSync } from "node:fs";
 import type { Command } from "commander";
 import { fileError } from "../core/errors.js";
-import { readReport } from "../evaluation/schema.js";
-import { checkGateOptions, type GateOptions, type GateVerdict, gate } from "../gate/gate.js";
+import { readReport } from "../evaluation/read-report.js";
+import { checkGateOptions, gate } from "../gate/gate.js";
+import type { GateOptions, GateVerdict } from "../gate/verdict.js";
 import { printable } from "../report/terminal.js";
 import { verdictJunit, verdictMarkdown, verdictText } from "../report/verdict.js";
-import { writeWhole } from "../system/staged-folder.js";
+import { withFile } from "../system/file-errors.js";
+import { isSameFile, writeWhole } from "../system/staged-folder.js";
 import { collect, FLAGS, type Handle } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { numberOf, pairsOf } from "./options.js";
@@ -35,10 +38,16 @@ export function gateOptionsOf(flags: GateFlags): GateOptions {
   return options;
 }
 
+/** A GitHub job's summary is shared by all that a step runs, so it is added to. */
+async function writeMarkdown(path: string, text: string, { env }: Io): Promise<void> {
+  if (!env.GITHUB_STEP_SUMMARY || !isSameFile(path, env.GITHUB_STEP_SUMMARY)) return writeWhole(path, text);
+  withFile(path, () => appendFileSync(path, `\n${text}`));
+}
+
 /** Prints the verdict and writes its files. Under --json its text goes to standard error. */
 export async function announce(verdict: GateVerdict, flags: GateFlags, io: Io): Promise<ExitCode> {
   (flags.json ? io.stderr : io.stdout).write(printable(verdictText(verdict)));
-  if (flags.markdown) await writeWhole(flags.markdown, verdictMarkdown(verdict));
+  if (flags.markdown) await writeMarkdown(flags.markdown, verdictMarkdown(verdict), io);
   if (flags.junit) await writeWhole(flags.junit, verdictJunit(verdict));
   return CODES[verdict.status];
 }
@@ -67,7 +76,10 @@ export function withGateFlags(command: Command): Command {
       "worsening allowed on one record (aae, mae, maeHeld: 0.5; f1: 1; coverage: 5)",
       collect,
     )
-    .option("--markdown <file>", "write the verdict as Markdown, for a pull request")
+    .option(
+      "--markdown <file>",
+      "write the verdict as Markdown, for a pull request; $GITHUB_STEP_SUMMARY is appended to",
+    )
     .option("--junit <file>", "write the verdict as JUnit XML");
 }
 

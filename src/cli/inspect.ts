@@ -6,7 +6,7 @@ import { buildReport } from "../evaluation/report.js";
 import { ReportPage } from "../report/html/report-page.js";
 import { writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
-import { FLAGS, type Handle, METHOD } from "./flags.js";
+import { DATASET, FLAGS, type Handle, METHOD } from "./flags.js";
 import type { ExitCode, Io } from "./io.js";
 import { configOf, levelsOf } from "./options.js";
 import { tellWritten } from "./output.js";
@@ -18,6 +18,8 @@ interface InspectOptions extends DataOptions {
   algorithm: string;
   set?: string[];
   perturb?: string[];
+  fromS?: number;
+  toS?: number;
   out: string;
 }
 
@@ -29,6 +31,8 @@ async function inspect(_: string[], options: InspectOptions, io: Io): Promise<Ex
   const report = buildReport(
     await evaluateCells(datasets, cells, {
       records: [options.record],
+      fromS: options.fromS,
+      toS: options.toS,
       traces: true,
       onDetail: (detail) => page.add(detail),
     }),
@@ -41,10 +45,12 @@ async function inspect(_: string[], options: InspectOptions, io: Io): Promise<Ex
 
 export function define(command: Command, handle: Handle): void {
   command
-    .option("--dataset <name>", "a dataset or a manifest.json", "synthetic")
+    .option("--dataset <name>", DATASET, "synthetic")
     .requiredOption("--record <id>", "the record")
     .option("--algorithm <name|file>", METHOD, "fusion")
     .addOption(FLAGS.set())
+    .addOption(FLAGS.fromS())
+    .addOption(FLAGS.toS())
     .addOption(FLAGS.perturb())
     .addOption(FLAGS.dataDir())
     .addOption(FLAGS.download())

@@ -4,7 +4,7 @@ import { writeFolder } from "../system/staged-folder.js";
 import { FLAGS, type Handle } from "./flags.js";
 import type { ExitCode, Io } from "./io.js";
 import { tellWritten } from "./output.js";
-import { reportFiles, showReport } from "./show-report.js";
+import { clearStale, reportFiles, showReport } from "./show-report.js";
 
 async function merge(paths: string[], options: { out: string; json?: boolean }, io: Io): Promise<ExitCode> {
   const report = mergeReports(paths);
@@ -12,6 +12,7 @@ async function merge(paths: string[], options: { out: string; json?: boolean }, 
   await writeFolder(options.out, (folder) => folder.writeAll(files));
   const code = showReport(report, { json: options.json, paired: false }, io);
   tellWritten(io, options.out, Object.keys(files));
+  clearStale(options.out, Object.keys(files), [], io);
   return code;
 }
 

@@ -31,6 +31,11 @@ const COMMANDS: Entry[] = [
     load: () => import("./merge.js"),
   },
   {
+    usage: "report <file>",
+    description: "print a saved report as Markdown, LaTeX or CSV, for a paper",
+    load: () => import("./report.js"),
+  },
+  {
     usage: "analyze <file>",
     description: "heart rate, beats and HRV of one recording: CSV, MAT, WFDB, EDF or video",
     load: () => import("./analyze.js"),

@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import type { Command } from "commander";
 import { splitList } from "../algorithms/config/edit.js";
 import { PRESETS } from "../algorithms/presets.js";
@@ -9,8 +9,8 @@ import { lookUp } from "../core/names.js";
 import { defaultCacheDir } from "../datasets/cache.js";
 import { SYNTHETIC } from "../datasets/registry.js";
 import { evaluateCells, type RecordDetail, type Shard } from "../evaluation/evaluate.js";
+import { reportPath } from "../evaluation/read-report.js";
 import { buildReport, FORMAT_VERSION, type Report } from "../evaluation/report.js";
-import { reportPath } from "../evaluation/schema.js";
 import { gate } from "../gate/gate.js";
 import { configForFolder, loadConfig } from "../plugins/load-config.js";
 import { estimateCsvs, recordsCsv } from "../report/csv.js";
@@ -18,15 +18,15 @@ import { fileName } from "../report/file-name.js";
 import { ReportPage } from "../report/html/report-page.js";
 import { renderJson } from "../report/json.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
-import { type StagedFolder, writeFolder } from "../system/staged-folder.js";
+import { isSameFile, type StagedFolder, writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
-import { collect, FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
+import { collect, DATASET, FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
 import { announce, type GateFlags, gateOptionsOf, withGateFlags } from "./gate.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { levelsOf, listOf, pairsOf, settingsOf } from "./options.js";
 import { tell, tellWritten } from "./output.js";
 import { startProgress } from "./progress.js";
-import { reportFiles, showReport } from "./show-report.js";
+import { clearStale, reportFiles, showReport } from "./show-report.js";
 
 export interface RunOptions extends DataOptions, GateFlags {
   dataset?: string[];
@@ -42,6 +42,9 @@ export interface RunOptions extends DataOptions, GateFlags {
   export?: boolean;
   html?: boolean;
   jobs?: number;
+  folds?: number;
+  fromS?: number;
+  toS?: number;
   shard?: string;
   cache: boolean;
 }
@@ -56,13 +59,15 @@ function shardOf(text: string): Shard {
   return { index, count };
 }
 
+const algorithmsOf = ({ algorithm }: RunOptions): string[] => listOf("--algorithm", algorithm ?? Object.keys(PRESETS));
+
 async function cellsOf(options: RunOptions): Promise<Cell[]> {
   const swapped = (["filter", "sqi"] as const).flatMap((slot) =>
     options[slot] ? `${slot}=${listOf(`--${slot}`, options[slot])}` : [],
   );
   const vary = pairsOf("--vary", [...swapped, ...(options.vary ?? [])], splitList);
   const configs = [];
-  for (const name of listOf("--algorithm", options.algorithm ?? Object.keys(PRESETS))) {
+  for (const name of algorithmsOf(options)) {
     configs.push(await loadConfig(name));
   }
   return buildGrid(configs, { vary, set: settingsOf(options.set), perturb: levelsOf(options.perturb) });
@@ -93,7 +98,7 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
   const page = options.html ? new ReportPage(cells.length) : undefined;
   // A baseline that is also the output would be replaced by the very report that fails it, and the next run would pass.
   const replacesBaseline =
-    options.baseline !== undefined && resolve(reportPath(options.baseline)) === resolve(options.out, "report.json");
+    options.baseline !== undefined && isSameFile(reportPath(options.baseline), join(options.out, "report.json"));
 
   const { report, names, prefix } = await writeFolder(options.out, async (folder) => {
     const progress = await startProgress(io, "Scoring", "records");
@@ -105,11 +110,15 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
       records: options.records && listOf("--records", options.records),
       jobs: options.jobs,
       shard,
+      folds: options.folds,
+      fromS: options.fromS,
+      toS: options.toS,
+      plots: options.html,
       cacheDir: options.cache ? defaultCacheDir(io.env) : null,
       onProgress: progress.update,
       onDetail: options.export || page ? onDetail : undefined,
     }).finally(progress.stop);
-    const report = buildReport(evaluation, options.rankBy);
+    const report = buildReport(evaluation, { rankBy: options.rankBy, folds: options.folds });
     const prefix = replacesBaseline && gate(report, gateOptions!).status !== "passed" ? "rejected/" : "";
     const files = {
       ...reportFiles(report),
@@ -123,8 +132,9 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
 
   const code = showReport(report, { json: options.json, paired }, io);
   tellWritten(io, prefix ? join(options.out, prefix) : options.out, names);
-  if (names.includes("winner.json")) {
-    tell(io, "A winner is flattered by the data that picked it: measure it on other data.");
+  if (!prefix) clearStale(options.out, names, algorithmsOf(options), io);
+  if (names.includes("winner.json") && !report.folds) {
+    tell(io, "A winner is flattered by the data that picked it: measure it on other data, or give --folds.");
   }
   const verdict = gateOptions ? await announce(gate(report, gateOptions), options, io) : EXIT.done;
   return verdict === EXIT.done ? code : verdict;
@@ -132,14 +142,12 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
 
 export function withRunFlags(command: Command): Command {
   return command
-    .option(
-      "--dataset <name,…>",
-      "synthetic, capnobase, bidmc, spc2015, welltory or a manifest.json (default: synthetic)",
-      collect,
-    )
+    .option("--dataset <name,…>", `${DATASET} (default: synthetic)`, collect)
     .option("--algorithm <name|file,…>", `${METHOD} (default: every preset)`, collect)
     .addOption(FLAGS.set())
     .option("--records <id,…>", "only these records", collect)
+    .addOption(FLAGS.fromS())
+    .addOption(FLAGS.toS())
     .addOption(FLAGS.perturb())
     .option("--rank-by <metric>", "the metric that orders the methods", "maeHeld")
     .addOption(FLAGS.dataDir())

@@ -1,45 +1,77 @@
+import { existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { groupBy } from "../core/group-by.js";
 import type { Report } from "../evaluation/report.js";
 import { renderJson } from "../report/json.js";
 import { renderMarkdown } from "../report/markdown.js";
 import { comparisonTables } from "../report/summary-tables.js";
+import { withFile } from "../system/file-errors.js";
+import { isSameFile } from "../system/staged-folder.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { printJson, printTables, tell, warn } from "./output.js";
 
-const LISTED_FAILURES = 10;
+const LISTED = 10;
 
 export function reportFiles(report: Report): Record<string, string> {
   return { "report.json": renderJson(report), "report.md": renderMarkdown(report) };
 }
 
-/** Prints the summary, or the JSON, and names the records that failed. */
+/**
+ * Deals with what an earlier run left beside a new report. Its winner would pass for this run's, so it goes, unless
+ * it is among the `inputs` that were just run.
+ */
+export function clearStale(out: string, written: readonly string[], inputs: readonly string[], io: Io): void {
+  const isStale = (name: string): boolean => !written.includes(name) && existsSync(join(out, name));
+  const winner = join(out, "winner.json");
+  if (isStale("winner.json") && !inputs.some((input) => isSameFile(input, winner))) {
+    withFile(winner, () => rmSync(winner));
+    tell(io, `Removed ${winner}, which belonged to the report that this one replaces.`);
+  }
+  for (const name of ["report.html", "records.csv"].filter(isStale))
+    tell(io, `${join(out, name)} is from an earlier run.`);
+}
+
+function tellSome(io: Io, label: string, lines: readonly string[]): void {
+  for (const line of lines.slice(0, LISTED)) tell(io, `${label}: ${line}`);
+  if (lines.length > LISTED) tell(io, `${label}: ${lines.length - LISTED} more, listed in the report.`);
+}
+
+function warningsOf({ results, shard }: Report): Set<string> {
+  const partials = results.flatMap(({ dataset, partial, summary, expectedRecords }, i) =>
+    partial
+      ? `${dataset} is partial: ${shard?.recordIds[i]?.length ?? summary.records} of ${expectedRecords} records, so its figures are not those of the whole dataset.`
+      : [],
+  );
+  const records = results.flatMap((result) => result.records);
+  const own = records.flatMap(({ id, input, warnings = [] }) =>
+    warnings.map((text) => (input ? `record ${id}: ${text}` : text)),
+  );
+  return new Set([...partials, ...own]);
+}
+
+function failuresOf({ results }: Report): string[] {
+  const failures = results.flatMap(({ dataset, algorithm, records }) =>
+    records.flatMap((record) =>
+      record.status === "failed" ? { algorithm, what: `${dataset} record ${record.id}: ${record.error}` } : [],
+    ),
+  );
+  return groupBy(failures, ({ what }) => what).map((same) => {
+    const methods = same.length > 3 ? `${same.length} methods` : same.map(({ algorithm }) => algorithm).join(", ");
+    return `${same[0]!.what} (${methods})`;
+  });
+}
+
+/** Prints the summary, or the JSON, and names the files that were skipped and the records that failed. */
 export function showReport(report: Report, { json, paired }: { json?: boolean; paired: boolean }, io: Io): ExitCode {
   if (json) printJson(io, report);
   else printTables(io, comparisonTables(report, paired));
-
-  const warnings = new Set<string>();
-  const failures = new Map<string, string[]>();
-  for (const { dataset, algorithm, records, partial, summary, expectedRecords } of report.results) {
-    if (partial) {
-      warnings.add(
-        `${dataset} is partial: ${summary.records} of ${expectedRecords} records, so its figures are not those of the whole dataset.`,
-      );
-    }
-    for (const record of records) {
-      if (record.status === "ok") {
-        for (const warning of record.warnings ?? [])
-          warnings.add(record.input ? `record ${record.id}: ${warning}` : warning);
-      } else {
-        const key = `${dataset} record ${record.id}: ${record.error}`;
-        failures.set(key, [...(failures.get(key) ?? []), algorithm]);
-      }
-    }
-  }
-  for (const warning of warnings) warn(io, warning);
-  for (const [failure, methods] of [...failures].slice(0, LISTED_FAILURES)) {
-    tell(io, `failed: ${failure} (${methods.length > 3 ? `${methods.length} methods` : methods.join(", ")})`);
-  }
-  if (failures.size > LISTED_FAILURES) {
-    tell(io, `failed: ${failures.size - LISTED_FAILURES} more, listed in the report.`);
-  }
-  return failures.size > 0 ? EXIT.incomplete : EXIT.done;
+  for (const warning of warningsOf(report)) warn(io, warning);
+  tellSome(
+    io,
+    "skipped",
+    (report.skipped ?? []).map(({ file, reason }) => `${file}: ${reason}`),
+  );
+  const failures = failuresOf(report);
+  tellSome(io, "failed", failures);
+  return failures.length > 0 ? EXIT.incomplete : EXIT.done;
 }

@@ -1,6 +1,7 @@
+import { groupBy } from "../core/group-by.js";
 import type { MetricKey, Metrics } from "../scoring/metrics.js";
-import type { MetricSummary } from "../scoring/summary.js";
-import type { Perturbation } from "./perturb.js";
+import type { MetricSummary, OfSubject } from "../scoring/summary.js";
+import { type Perturbation, perturbationLabel } from "./perturb.js";
 
 /** What a comparison needs of a result. Those on one dataset list the same records in the same order. */
 export interface Contender {
@@ -9,5 +10,10 @@ export interface Contender {
   config: { name: string };
   perturbation: Perturbation | null;
   summary: { failed: number; metrics: Record<MetricKey, MetricSummary | null> };
-  records: { id: string; metrics: Metrics }[];
+  records: (OfSubject & { status: "ok" | "failed"; metrics: Metrics })[];
+}
+
+/** The results on one dataset under one condition. */
+export function byCondition<T extends Contender>(results: readonly T[]): T[][] {
+  return groupBy(results, ({ dataset, perturbation }) => JSON.stringify([dataset, perturbationLabel(perturbation)]));
 }

@@ -1,11 +1,10 @@
 import { groupBy } from "../core/group-by.js";
 import { mean } from "../dsp/statistics.js";
-import { badness, METRICS, type MetricKey } from "../scoring/metrics.js";
+import { badness, METRICS, type MetricKey, PROTOCOL, stored } from "../scoring/metrics.js";
 import { holm, wilcoxon } from "../scoring/paired-test.js";
-import { stored } from "../scoring/score.js";
-import { bootstrapInterval } from "../scoring/summary.js";
-import type { Contender } from "./contender.js";
-import { type Perturbation, perturbationLabel } from "./perturb.js";
+import { bootstrapInterval, bySubject, knownValues } from "../scoring/summary.js";
+import { byCondition, type Contender } from "./contender.js";
+import type { Perturbation } from "./perturb.js";
 
 export const DEFAULT_RANK_BY: MetricKey = "maeHeld";
 const SIGNIFICANCE = 0.05;
@@ -14,8 +13,9 @@ const SIGNIFICANCE = 0.05;
 export interface PairedDifference {
   mean: number;
   ci95: [number, number];
-  /** Wilcoxon's, with Holm's correction over the ranking. */
+  /** Wilcoxon's on each subject's mean, with Holm's correction over the ranking. */
   p: number;
+  /** How many subjects that is. */
   n: number;
   /** The difference is inside the noise. */
   tie: boolean;
@@ -39,34 +39,55 @@ export function headline(result: Pick<Contender, "summary">, key: MetricKey): nu
   return result.summary.metrics[key]?.[METRICS[key].headline] ?? null;
 }
 
-function pairedDifferences(result: Contender, leader: Contender, key: MetricKey): number[] {
-  return result.records.flatMap(({ metrics }, i) => {
-    const [own, leading] = [metrics[key], leader.records[i]!.metrics[key]];
-    const size = METRICS[key].better === "near-zero" ? Math.abs : Number;
-    return own === null || leading === null ? [] : stored(size(own) - size(leading));
-  });
+/** Whether failures must be counted before the figure, as they are where a failed record is left out of it. */
+export function failuresCountFirst(metric: MetricKey, protocol: number): boolean {
+  return protocol < 2 || !METRICS[metric].charged;
 }
 
-function rankGroup(results: readonly Contender[], metric: MetricKey): Ranking {
-  const cost = (result: Contender): number => {
-    const value = headline(result, metric);
-    return value === null ? Number.MAX_VALUE : badness(metric, value);
-  };
-  const ordered = results.toSorted((a, b) => a.summary.failed - b.summary.failed || cost(a) - cost(b));
+export interface Standing {
+  failed: number;
+  value: number | null;
+}
+
+/** Sorts the best first. */
+export function byStanding(metric: MetricKey, protocol: number): (a: Standing, b: Standing) => number {
+  const cost = ({ value }: Standing): number => (value === null ? Number.MAX_VALUE : badness(metric, value));
+  const first = failuresCountFirst(metric, protocol);
+  return (a, b) => (first ? a.failed - b.failed : 0) || cost(a) - cost(b) || a.failed - b.failed;
+}
+
+/** The differences on each subject's records. */
+function pairedDifferences(result: Contender, leader: Contender, key: MetricKey): number[][] {
+  if (headline(result, key) === null) return [];
+  const size = METRICS[key].better === "near-zero" ? Math.abs : Number;
+  const records = result.records.map(({ id, subject, metrics }, i) => {
+    const [own, leading] = [metrics[key], leader.records[i]!.metrics[key]];
+    return { id, subject, difference: own === null || leading === null ? null : stored(size(own) - size(leading)) };
+  });
+  return knownValues(bySubject(records).map((own) => own.map(({ difference }) => difference)));
+}
+
+function rankGroup(results: readonly Contender[], metric: MetricKey, protocol: number): Ranking {
+  const standing = (result: Contender): Standing => ({
+    failed: result.summary.failed,
+    value: headline(result, metric),
+  });
+  const order = byStanding(metric, protocol);
+  const ordered = results.toSorted((a, b) => order(standing(a), standing(b)));
   const leader = ordered[0]!;
   const tested = ordered
     .slice(1)
-    .map((result) => ({ result, differences: pairedDifferences(result, leader, metric) }))
-    .filter(({ differences }) => differences.length > 0);
-  const pValues = holm(tested.map(({ differences }) => wilcoxon(differences)));
+    .map((result) => ({ result, subjects: pairedDifferences(result, leader, metric) }))
+    .filter(({ subjects }) => subjects.length > 0);
+  const pValues = holm(tested.map(({ subjects }) => wilcoxon(subjects.map((own) => stored(mean(own))))));
   const versus = new Map(
-    tested.map(({ result, differences }, i): [Contender, PairedDifference] => {
+    tested.map(({ result, subjects }, i): [Contender, PairedDifference] => {
       const p = Number(pValues[i]!.toPrecision(3));
-      const ci95 = bootstrapInterval(differences);
-      // The test ranks records while the headline averages them, so a lead must stand by both.
+      const ci95 = bootstrapInterval(subjects);
+      // The test ranks subjects while the headline averages records, so a lead must stand by both.
       const unsure = p >= SIGNIFICANCE || (METRICS[metric].headline === "mean" && ci95[0] <= 0 && ci95[1] >= 0);
-      const tie = unsure && result.summary.failed === leader.summary.failed;
-      return [result, { mean: stored(mean(differences)), ci95, p, n: differences.length, tie }];
+      const tie = unsure && !(failuresCountFirst(metric, protocol) && result.summary.failed !== leader.summary.failed);
+      return [result, { mean: stored(mean(subjects.flat())), ci95, p, n: subjects.length, tie }];
     }),
   );
   const methods = ordered.map((result) => ({
@@ -77,11 +98,12 @@ function rankGroup(results: readonly Contender[], metric: MetricKey): Ranking {
   return { dataset: leader.dataset, perturbation: leader.perturbation, metric, methods };
 }
 
-/** Fewer failed records come first, whatever the error on the rest. */
-export function rank(results: readonly Contender[], metric: MetricKey = DEFAULT_RANK_BY): Ranking[] {
-  const condition = ({ dataset, perturbation }: Contender): string =>
-    JSON.stringify([dataset, perturbationLabel(perturbation)]);
-  return groupBy(results, condition).map((group) => rankGroup(group, metric));
+export function rank(
+  results: readonly Contender[],
+  metric: MetricKey = DEFAULT_RANK_BY,
+  protocol: number = PROTOCOL,
+): Ranking[] {
+  return byCondition(results).map((group) => rankGroup(group, metric, protocol));
 }
 
 /** The results of the config with the lowest sum of places over all rankings. Undefined if none has the metric. */

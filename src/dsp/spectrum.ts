@@ -52,10 +52,14 @@ export function powerSpectrum(
   return power;
 }
 
-/** Welch's one-sided density: Hann segments overlapping by half, each zero-padded to a power of two. */
-export function welch(x: Float64Array, fs: number, segmentSamples: number): { binHz: number; density: Float64Array } {
+/** Welch's one-sided density: Hann segments overlapping by half, each zero-padded to `size`, a power of two. */
+export function welch(
+  x: Float64Array,
+  fs: number,
+  segmentSamples: number,
+  size: number = nextPowerOfTwo(Math.min(segmentSamples, x.length)),
+): { binHz: number; density: Float64Array } {
   const length = Math.min(segmentSamples, x.length);
-  const size = nextPowerOfTwo(length);
   const taper = hann(length + 1);
   const density = new Float64Array(size / 2 + 1);
   let segments = 0;

@@ -1,5 +1,6 @@
 import { publishedFigures } from "../algorithms/config/resolve.js";
 import { sharingKey } from "../algorithms/pipeline/estimate.js";
+import { checkFolds } from "../comparison/folds.js";
 import type { Cell } from "../comparison/grid.js";
 import { perturbationLabel } from "../comparison/perturb.js";
 import { InputError } from "../core/errors.js";
@@ -7,6 +8,7 @@ import { groupBy } from "../core/group-by.js";
 import { unknownName } from "../core/names.js";
 import { sweepCache } from "../datasets/cache.js";
 import type { OpenDataset } from "../datasets/dataset.js";
+import type { Cut } from "../formats/channels.js";
 import { checkUserCode } from "../plugins/load-config.js";
 import { onInterrupt } from "../system/interrupt.js";
 import type { DetailLevel, GroupDetail } from "./job.js";
@@ -27,25 +29,38 @@ export interface RecordDetail extends GroupDetail {
   cells: Cell[];
 }
 
-export interface EvaluateOptions {
+/** `fromS` and `toS` cut every record. */
+export interface EvaluateOptions extends Cut {
   /** Only these record ids. */
   records?: readonly string[];
   /** Worker threads; by default one for each core. */
   jobs?: number;
   shard?: Shard;
+  /** Also pick the winner on some subjects and score it on the rest, in this many folds. */
+  folds?: number;
   /** Where decoded records of the public datasets are kept between runs. Without it, nothing is cached. */
   cacheDir?: string | null;
   onProgress?(done: number, total: number): void;
   /** Receives waveforms and estimates, in the order in which records finish. */
   onDetail?(detail: RecordDetail): void;
-  /** Adds every stage's signal to them. */
+  /** Adds the ECG and the accelerometer to them. */
+  plots?: boolean;
+  /** Adds those, and every stage's signal. */
   traces?: boolean;
+}
+
+/** A file in a dataset's folder that did not become a record. */
+export interface SkippedFile {
+  dataset: string;
+  file: string;
+  reason: string;
 }
 
 /** Scores before they are summarised. `recordIds` are those of the whole run, also in a shard. */
 export interface Evaluation {
   results: { head: ResultHead; recordIds: string[]; outcomes: Outcome[] }[];
   labelHrv: LabelHrv[];
+  skipped: SkippedFile[];
   shard: Shard | null;
 }
 
@@ -68,14 +83,20 @@ function selectRecords(datasets: readonly OpenDataset[], ids: readonly string[] 
   });
 }
 
+function cutOf({ fromS, toS }: Cut): Cut | undefined {
+  if (fromS === undefined && toS === undefined) return undefined;
+  if ((fromS ?? 0) >= 0 && (toS ?? Number.POSITIVE_INFINITY) > (fromS ?? 0)) return { fromS, toS };
+  throw new InputError("--from-s must not be negative, and --to-s must come after it.");
+}
+
 function headOf(
   { name, simulated, expectedRecords }: OpenDataset,
   { label, config, choices, perturbation }: Cell,
+  cut: Cut | undefined,
 ): ResultHead {
-  const published = perturbation
-    ? []
-    : publishedFigures(config).filter(({ dataset }) => dataset === null || dataset === name);
-  return { dataset: name, algorithm: label, config, choices, perturbation, simulated, expectedRecords, published };
+  const published =
+    perturbation || cut ? [] : publishedFigures(config).filter(({ dataset }) => dataset === null || dataset === name);
+  return { dataset: name, algorithm: label, simulated, expectedRecords, cut, choices, perturbation, published, config };
 }
 
 /** Runs every cell on every record, loading each record once. The outcome does not depend on `jobs`. */
@@ -86,13 +107,15 @@ export async function evaluateCells(
 ): Promise<Evaluation> {
   const { shard = null, cacheDir = null, onProgress, onDetail } = options;
   const datasets = selectRecords(all, options.records);
+  const cut = cutOf(options);
+  if (options.folds !== undefined) for (const { name, records } of datasets) checkFolds(options.folds, name, records);
   await checkUserCode(cells.map(({ config }) => config));
   const together = groupBy(cells, ({ config, perturbation }) => perturbationLabel(perturbation) + sharingKey(config));
   const groups = together.map((members) => ({
     perturbation: members[0]!.perturbation,
     configs: members.map(({ config }) => config),
   }));
-  const detail: DetailLevel = onDetail ? (options.traces ? "traces" : "estimates") : "none";
+  const detail: DetailLevel = onDetail ? (options.traces ? "traces" : options.plots ? "plots" : "estimates") : "none";
   const tasks = datasets
     .flatMap((dataset) =>
       dataset.records.map((source) => ({
@@ -111,7 +134,16 @@ export async function evaluateCells(
     for (const { dataset, source, outcomes, labelHrv } of queue) {
       if (stopped) return;
       const place = { dataset: dataset.name, id: source.id };
-      const job = { type: "record", loader: dataset.loader, source, groups, detail, cacheDir } as const;
+      const job = {
+        type: "record",
+        dataset: dataset.name,
+        loader: dataset.loader,
+        source,
+        cut,
+        groups,
+        detail,
+        cacheDir,
+      } as const;
       const hrv = await runRecord(pool, job, (index, scored, details) => {
         for (const [i, cell] of together[index]!.entries()) outcomes.set(cell, scored[i]!);
         if (details && !stopped) onDetail?.({ ...details, ...place, cells: together[index]! });
@@ -136,10 +168,11 @@ export async function evaluateCells(
     const own = tasks.filter((task) => task.dataset === dataset);
     const recordIds = dataset.records.map(({ id }) => id);
     return cells.map((cell) => ({
-      head: headOf(dataset, cell),
+      head: headOf(dataset, cell, cut),
       recordIds,
       outcomes: own.map(({ outcomes }) => outcomes.get(cell)!),
     }));
   });
-  return { results, labelHrv: tasks.flatMap((task) => task.labelHrv), shard };
+  const skipped = datasets.flatMap(({ name, skipped = [] }) => skipped.map((entry) => ({ dataset: name, ...entry })));
+  return { results, labelHrv: tasks.flatMap((task) => task.labelHrv), skipped, shard };
 }

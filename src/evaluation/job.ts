@@ -3,11 +3,13 @@ import type { Attempt } from "../algorithms/pipeline/estimate.js";
 import type { Trace } from "../algorithms/pipeline/trace.js";
 import type { Perturbation } from "../comparison/perturb.js";
 import type { Estimate } from "../core/estimate.js";
-import type { Reference } from "../core/reference.js";
+import type { Recording, Reference } from "../core/reference.js";
 import type { Signal } from "../core/signal.js";
 import type { RecordSource } from "../datasets/dataset.js";
+import type { Cut } from "../formats/channels.js";
+import type { Metrics } from "../scoring/metrics.js";
 import type { HrvComparison, Score } from "../scoring/score.js";
-import type { Outcome } from "./results.js";
+import type { Outcome, RecordFacts } from "./results.js";
 
 /** Cells that share their signal, window and filter, and so run together. */
 export interface Group {
@@ -15,23 +17,28 @@ export interface Group {
   configs: Config[];
 }
 
-/** How much comes back beside the scores: nothing, what plots and exports need, or also every stage's signal. */
-export type DetailLevel = "none" | "estimates" | "traces";
+/** How much comes back beside the scores. Each level adds to the last: estimates, the ECG, every stage's signal. */
+export type DetailLevel = "none" | "estimates" | "plots" | "traces";
 
-export type Job =
-  | {
-      type: "record";
-      loader: string;
-      source: RecordSource;
-      groups: Group[];
-      detail: DetailLevel;
-      cacheDir: string | null;
-    }
-  | { type: "signal"; signal: Signal; config: Config };
+export interface RecordJob {
+  type: "record";
+  dataset: string;
+  loader: string;
+  source: RecordSource;
+  cut?: Cut;
+  groups: Group[];
+  detail: DetailLevel;
+  cacheDir: string | null;
+}
+
+export type Job = RecordJob | { type: "signal"; signal: Signal; config: Config };
 
 export interface GroupDetail {
   ppg: Float64Array;
   fs: number;
+  /** These two come only with plots. */
+  accel?: Float64Array[];
+  ecg?: Recording["ecg"];
   reference: Reference;
   /** One for each config; null where it failed. */
   methods: ({ estimate: Estimate; evidence: Score["evidence"] } | null)[];
@@ -40,7 +47,7 @@ export interface GroupDetail {
 
 /** What a worker sends as it goes, so that nothing finished is lost if it dies. */
 export type Progress =
-  | { type: "loaded"; failure: Omit<Outcome["record"], "id" | "status">; labelHrv: HrvComparison | null }
+  | { type: "loaded"; facts: RecordFacts; charge: Metrics; labelHrv: HrvComparison | null }
   | { type: "group"; outcomes: Outcome[]; detail: GroupDetail | null }
   | { type: "estimate"; attempt: Attempt };
 

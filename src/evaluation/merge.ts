@@ -1,8 +1,9 @@
 import { fileError, InputError } from "../core/errors.js";
-import { VERSION } from "../system/package.js";
+import { PROTOCOL } from "../scoring/metrics.js";
+import { readReport } from "./read-report.js";
 import { buildReport, type Report, type ShardInfo } from "./report.js";
 import type { Outcome } from "./results.js";
-import { readReport } from "./schema.js";
+import { upgradeReport } from "./upgrade.js";
 
 type ShardReport = Report & { shard: ShardInfo };
 
@@ -11,14 +12,10 @@ function readShard(path: string): ShardReport {
   if (!report.shard || !report.rankings || !report.labelHrv) {
     throw fileError(path, "it is not a shard", "Merge reports made with --shard.");
   }
-  if (report.tool.version !== VERSION) {
-    throw fileError(
-      path,
-      `ppg-eval ${report.tool.version} made it, and this is ${VERSION}`,
-      "Merge with the release that ran the shards.",
-    );
+  if ((report.protocol ?? 1) > PROTOCOL) {
+    throw fileError(path, `ppg-eval ${report.tool.version} made it under a later protocol`, "Upgrade ppg-eval.");
   }
-  return report as unknown as ShardReport;
+  return upgradeReport(report) as ShardReport;
 }
 
 function checkComplete(paths: readonly string[], shards: readonly ShardReport[]): void {
@@ -30,7 +27,7 @@ function checkComplete(paths: readonly string[], shards: readonly ShardReport[])
       throw fileError(
         path,
         `it is from another run than ${paths[0]}`,
-        "Give every shard the same flags and the same number of shards.",
+        "Give every shard the same release, flags and the same number of shards.",
       );
     }
     if (seen.has(shard.index)) {
@@ -51,13 +48,15 @@ function checkComplete(paths: readonly string[], shards: readonly ShardReport[])
   );
 }
 
-/** The report that the same run would have given in one piece. */
+/** The report that the same run would have given in one piece, under the protocol of the release that ran it. */
 export function mergeReports(paths: readonly string[]): Report {
-  if (paths.length === 0) throw new InputError("there are no shards to merge.");
+  if (!Array.isArray(paths) || paths.length === 0)
+    throw new InputError("there are no shards to merge. Give a list of their paths.");
   const shards = paths.map(readShard);
   checkComplete(paths, shards);
   const first = shards[0]!;
-  const results = first.results.map((head, r) => {
+  const results = first.results.map((result, r) => {
+    const { partial, summary, groups, records, ...head } = result;
     const found = new Map<string, Outcome>();
     for (const { results: parts, shard } of shards) {
       for (const [i, record] of parts[r]?.records.entries() ?? []) {
@@ -80,5 +79,6 @@ export function mergeReports(paths: readonly string[]): Report {
     results.flatMap(({ head, recordIds }) => recordIds.map((id) => JSON.stringify([head.dataset, id]))),
   );
   const labelHrv = [...order].flatMap((key) => labels.get(key) ?? []);
-  return buildReport({ results, labelHrv, shard: null }, first.rankings[0]?.metric);
+  const options = { rankBy: first.rankings[0]?.metric, folds: first.shard.folds, made: first };
+  return buildReport({ results, labelHrv, skipped: first.skipped ?? [], shard: null }, options);
 }

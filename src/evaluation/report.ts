@@ -1,13 +1,16 @@
 import { createHash } from "node:crypto";
 import type { Config } from "../algorithms/config/config.js";
+import { type CrossValidation, crossValidate } from "../comparison/folds.js";
 import { buildGrid, type GridOptions } from "../comparison/grid.js";
 import { DEFAULT_RANK_BY, type Ranking, rank } from "../comparison/ranking.js";
+import { InputError } from "../core/errors.js";
+import { lookUp } from "../core/names.js";
 import type { OpenDataset } from "../datasets/dataset.js";
 import type { QualityPoints } from "../scoring/equal-coverage.js";
-import type { MetricKey } from "../scoring/metrics.js";
+import { METRICS, type MetricKey, PROTOCOL } from "../scoring/metrics.js";
 import { VERSION } from "../system/package.js";
-import { type EvaluateOptions, type Evaluation, evaluateCells, type Shard } from "./evaluate.js";
-import { type LabelHrv, type Result, summarizeResult } from "./results.js";
+import { type EvaluateOptions, type Evaluation, evaluateCells, type Shard, type SkippedFile } from "./evaluate.js";
+import { type LabelHrv, type Result, settleCharges, summarizeResult } from "./results.js";
 
 export const FORMAT_VERSION = 1;
 
@@ -15,40 +18,61 @@ export const FORMAT_VERSION = 1;
 export interface ShardInfo extends Shard {
   /** Equal in the shards of one run. */
   run: string;
+  folds?: number;
   recordIds: string[][];
   quality: (QualityPoints | null)[][];
 }
 
 export interface Report {
   formatVersion: typeof FORMAT_VERSION;
+  protocol: number;
   tool: { name: string; version: string };
   rankings: Ranking[];
+  /** Only with --folds. */
+  folds?: CrossValidation[];
   results: Result[];
   labelHrv: LabelHrv[];
+  skipped?: SkippedFile[];
   shard?: ShardInfo;
 }
 
-function shardInfo({ results }: Evaluation, shard: Shard, rankBy: MetricKey): ShardInfo {
-  const plan = JSON.stringify([VERSION, rankBy, results.map(({ head, recordIds }) => [head, recordIds])]);
+function shardInfo({ results }: Evaluation, shard: Shard, rankBy: MetricKey, folds?: number): ShardInfo {
+  const plan = JSON.stringify([VERSION, rankBy, folds, results.map(({ head, recordIds }) => [head, recordIds])]);
   const plain = (points: QualityPoints | null): QualityPoints | null =>
     points && { windows: points.windows, margins: Array.from(points.margins), errors: Array.from(points.errors) };
   return {
     ...shard,
     run: createHash("sha256").update(plan).digest("hex").slice(0, 16),
+    folds,
     recordIds: results.map(({ recordIds }) => recordIds),
     quality: results.map(({ outcomes }) => outcomes.map(({ quality }) => plain(quality))),
   };
 }
 
-export function buildReport(evaluation: Evaluation, rankBy: MetricKey = DEFAULT_RANK_BY): Report {
-  const results = evaluation.results.map(({ head, outcomes }) => summarizeResult(head, outcomes));
+export interface ReportOptions {
+  rankBy?: MetricKey;
+  folds?: number;
+  /** For scores that an earlier release made. */
+  made?: Pick<Report, "protocol" | "tool">;
+}
+
+export function buildReport(evaluation: Evaluation, options: ReportOptions = {}): Report {
+  const { rankBy = DEFAULT_RANK_BY, folds } = options;
+  const { protocol, tool } = options.made ?? { protocol: PROTOCOL, tool: { name: "ppg-eval", version: VERSION } };
+  const { shard, labelHrv, skipped } = evaluation;
+  const results = evaluation.results.map(({ head, outcomes, recordIds }) =>
+    summarizeResult(head, shard || protocol < 2 ? outcomes : settleCharges(outcomes), recordIds.length),
+  );
   return {
     formatVersion: FORMAT_VERSION,
-    tool: { name: "ppg-eval", version: VERSION },
-    rankings: rank(results, rankBy),
+    protocol,
+    tool,
+    rankings: rank(results, rankBy, protocol),
+    ...(folds && !shard ? { folds: crossValidate(results, rankBy, folds) } : {}),
     results,
-    labelHrv: evaluation.labelHrv,
-    ...(evaluation.shard ? { shard: shardInfo(evaluation, evaluation.shard, rankBy) } : {}),
+    labelHrv,
+    ...(skipped.length > 0 ? { skipped } : {}),
+    ...(shard ? { shard: shardInfo(evaluation, shard, rankBy, folds) } : {}),
   };
 }
 
@@ -58,5 +82,17 @@ export async function evaluate(
   configs: readonly Config[],
   options: EvaluateOptions & GridOptions & { rankBy?: MetricKey } = {},
 ): Promise<Report> {
-  return buildReport(await evaluateCells(datasets, buildGrid(configs, options), options), options.rankBy);
+  if (
+    !Array.isArray(datasets) ||
+    datasets.length === 0 ||
+    !datasets.every((dataset) => Array.isArray(dataset?.records))
+  ) {
+    throw new InputError("evaluate takes a list of datasets, each from openDataset.");
+  }
+  if (!Array.isArray(configs) || !configs.every((config) => config?.window && config.detector)) {
+    throw new InputError("evaluate takes a list of configs, each from presetConfig, loadConfig or resolveConfig.");
+  }
+  const { rankBy = DEFAULT_RANK_BY, folds } = options;
+  lookUp("metric", rankBy, METRICS);
+  return buildReport(await evaluateCells(datasets, buildGrid(configs, options), options), { rankBy, folds });
 }

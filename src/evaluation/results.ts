@@ -1,25 +1,34 @@
 import type { Config } from "../algorithms/config/config.js";
 import type { PublishedFigure } from "../algorithms/presets.js";
 import type { Perturbation } from "../comparison/perturb.js";
+import { groupBy } from "../core/group-by.js";
 import type { Origin } from "../core/reference.js";
+import type { Cut } from "../formats/channels.js";
+import { type ConfidenceBand, errorByConfidence } from "../scoring/confidence.js";
 import { type CoverageLevel, errorAtEqualCoverage, type QualityPoints } from "../scoring/equal-coverage.js";
+import { type GuessErrors, HRV_ERROR_KEYS, NO_BEAT_FOUND } from "../scoring/failure.js";
+import type { HrvComparison } from "../scoring/hrv-comparison.js";
 import { type MetricKey, type Metrics, mapMetrics } from "../scoring/metrics.js";
-import type { HrvComparison, ReferenceCoverage } from "../scoring/score.js";
-import { type MetricSummary, summarize } from "../scoring/summary.js";
+import type { ReferenceCoverage, Score } from "../scoring/score.js";
+import { bySubject, headlineOf, type MetricSummary, summarize } from "../scoring/summary.js";
 
-interface RecordBase {
-  id: string;
+/** What is known of a record before any method runs on it. */
+export interface RecordFacts extends Partial<Origin> {
   /** Of the decoded PPG before any perturbation; null if it could not be read. */
   fingerprint: string | null;
+  guess?: GuessErrors;
+}
+
+interface RecordBase extends RecordFacts {
+  id: string;
+  subject?: string;
+  group?: string;
   metrics: Metrics;
 }
 
-export interface ScoredRecord extends RecordBase, Partial<Origin> {
+export interface ScoredRecord extends RecordBase, Omit<Score, "evidence"> {
   status: "ok";
   referenceCoverage: ReferenceCoverage;
-  lagS: number | null;
-  limitsBpm: [number, number] | null;
-  hrv: HrvComparison | null;
 }
 
 export interface FailedRecord extends RecordBase {
@@ -33,24 +42,42 @@ export type RecordResult = ScoredRecord | FailedRecord;
 export interface ResultHead {
   dataset: string;
   algorithm: string;
-  config: Config;
-  choices: Record<string, string>;
-  perturbation: Perturbation | null;
   simulated: boolean;
   expectedRecords: number;
+  /** Only that part of each record was scored. */
+  cut?: Cut;
+  choices: Record<string, string>;
+  perturbation: Perturbation | null;
   published: PublishedFigure[];
+  /** It was fed block by block, and so is known to be causal. */
+  streamed?: boolean;
+  /** Its answers were read, not computed. */
+  answersFromFiles?: boolean;
+  /** Of the user's code or answers. */
+  methodDigest?: string;
+  config: Config;
+}
+
+export interface Summary {
+  records: number;
+  subjects: number;
+  failed: number;
+  /** Those of the failed that could not be read, and so are left out for every method. */
+  unreadable: number;
+  metrics: Record<MetricKey, MetricSummary | null>;
+  /** The means of `guess` on the same records: the mark to beat. */
+  guess: GuessErrors;
+  /** Null without an SQI. */
+  equalCoverage: CoverageLevel[] | null;
+  /** Null for a method that states no confidence. */
+  byConfidence: ConfidenceBand[] | null;
 }
 
 export interface Result extends ResultHead {
-  /** Fewer records than the publisher has. */
+  /** The run has fewer records than the publisher. */
   partial: boolean;
-  summary: {
-    records: number;
-    failed: number;
-    metrics: Record<MetricKey, MetricSummary | null>;
-    /** Null without an SQI. */
-    equalCoverage: CoverageLevel[] | null;
-  };
+  summary: Summary;
+  groups: Record<string, Summary>;
   records: RecordResult[];
 }
 
@@ -67,32 +94,70 @@ export interface Outcome {
   quality: QualityPoints | null;
 }
 
-export function summarizeResult(head: ResultHead, outcomes: readonly Outcome[]): Result {
-  const { dataset, algorithm, config, choices, perturbation, simulated, expectedRecords, published } = head;
-  const records = outcomes.map(({ record }) => record);
-  const scored = records.filter(({ status }) => status === "ok");
-  // A failure's zeros count only towards metrics that this method and dataset have at all.
-  const applies = (key: MetricKey): boolean =>
-    scored.length === 0 || scored.some(({ metrics }) => metrics[key] !== null);
-  const quality = outcomes.flatMap((outcome) => outcome.quality ?? []);
-  const summary = {
-    records: records.length,
-    failed: records.length - scored.length,
-    metrics: mapMetrics((key) => summarize(key, applies(key) ? records.map(({ metrics }) => metrics[key]) : [])),
-    equalCoverage: quality.length > 0 ? errorAtEqualCoverage(quality) : null,
+const BEAT_KEYS: readonly MetricKey[] = ["sensitivity", "ppv", "f1", ...HRV_ERROR_KEYS];
+
+/** Only its other records show whether a method gives beats at all. One that failed them all is taken to. */
+function givesBeats(outcomes: readonly Outcome[]): boolean {
+  const scored = outcomes.map(({ record }) => record).filter(({ status }) => status === "ok");
+  return scored.length === 0 || scored.some(({ metrics }) => BEAT_KEYS.some((key) => metrics[key] !== null));
+}
+
+/**
+ * The charges that depend on the whole run. A method that gives beats has missed them all where it gave none, and one
+ * that never does owes no HRV.
+ */
+export function settleCharges(outcomes: readonly Outcome[]): Outcome[] {
+  const hasBeats = givesBeats(outcomes);
+  const change = (record: RecordResult): Partial<Metrics> => {
+    if (!hasBeats) return Object.fromEntries(HRV_ERROR_KEYS.map((key) => [key, null]));
+    return record.status === "ok" && record.referenceCoverage.beats && record.lagS === null ? NO_BEAT_FOUND : {};
   };
-  const partial = records.length < expectedRecords;
+  return outcomes.map(({ record, quality }) => ({
+    record: { ...record, metrics: { ...record.metrics, ...change(record) } },
+    quality,
+  }));
+}
+
+function summaryOf(outcomes: readonly Outcome[], hasBeats: boolean): Summary {
+  const records = outcomes.map(({ record }) => record);
+  const subjects = bySubject(records);
+  const valuesOf = (key: MetricKey): (number | null)[][] =>
+    hasBeats || !BEAT_KEYS.includes(key) ? subjects.map((own) => own.map(({ metrics }) => metrics[key])) : [];
+  const ofGuess = (key: keyof GuessErrors): number | null =>
+    headlineOf(
+      key,
+      records.map(({ guess }) => guess?.[key] ?? null),
+    );
+  const quality = outcomes.flatMap((outcome) => outcome.quality ?? []);
+  return {
+    records: records.length,
+    subjects: subjects.length,
+    failed: records.filter(({ status }) => status === "failed").length,
+    unreadable: records.filter(({ fingerprint }) => fingerprint === null).length,
+    metrics: mapMetrics((key) => summarize(key, valuesOf(key))),
+    guess: { maeHeld: ofGuess("maeHeld"), aae: ofGuess("aae") },
+    equalCoverage: quality.length > 0 ? errorAtEqualCoverage(quality) : null,
+    byConfidence: errorByConfidence(records.flatMap((record) => (record.status === "ok" && record.byConfidence) || [])),
+  };
+}
+
+/** `runRecords` counts the records of the whole run, of which a shard has only some. */
+export function summarizeResult(head: ResultHead, outcomes: readonly Outcome[], runRecords = outcomes.length): Result {
+  const { dataset, algorithm, simulated, ...rest } = head;
+  const hasBeats = givesBeats(outcomes);
+  const grouped = outcomes.filter(({ record }) => record.group !== undefined);
+  const groups = groupBy(grouped, ({ record }) => record.group!).map((own) => [
+    own[0]!.record.group,
+    summaryOf(own, hasBeats),
+  ]);
   return {
     dataset,
     algorithm,
     simulated,
-    partial,
-    expectedRecords,
-    choices,
-    perturbation,
-    published,
-    config,
-    summary,
-    records,
+    partial: runRecords < head.expectedRecords,
+    ...rest,
+    summary: summaryOf(outcomes, hasBeats),
+    groups: Object.fromEntries(groups),
+    records: outcomes.map(({ record }) => record),
   };
 }

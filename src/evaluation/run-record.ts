@@ -1,11 +1,10 @@
 import { dirname, sep } from "node:path";
 import type { RecordSource } from "../datasets/dataset.js";
-import { failedMetrics, type HrvComparison } from "../scoring/score.js";
-import { type GroupDetail, type Job, type Progress, timeLimitS } from "./job.js";
+import type { HrvComparison } from "../scoring/hrv-comparison.js";
+import { mapMetrics } from "../scoring/metrics.js";
+import { type GroupDetail, type Progress, type RecordJob, timeLimitS } from "./job.js";
 import type { Pool } from "./pool.js";
 import type { Outcome } from "./results.js";
-
-type RecordJob = Extract<Job, { type: "record" }>;
 
 /** A report holds no absolute path; the record's id and a file's name say which file is meant. */
 function withoutFolders(message: string, { files }: RecordSource): string {
@@ -28,8 +27,11 @@ export async function runRecord(
   let labelHrv: HrvComparison | null = null;
   let next = 0;
   const finish = (outcomes: Outcome[], detail: GroupDetail | null): void => {
+    const { subject, group } = source;
     for (const { record } of outcomes) {
       if (record.status === "failed") record.error = withoutFolders(record.error, source);
+      record.warnings &&= record.warnings.map((warning) => withoutFolders(warning, source));
+      Object.assign(record, { subject, group });
     }
     onGroup(next++, outcomes, detail);
   };
@@ -43,7 +45,7 @@ export async function runRecord(
     });
     labelHrv ??= loaded?.labelHrv ?? null;
     if (error === undefined) break;
-    const failure = loaded?.failure ?? { fingerprint: null, metrics: failedMetrics() };
+    const failure = { metrics: loaded?.charge ?? mapMetrics(() => null), ...(loaded?.facts ?? { fingerprint: null }) };
     for (const { configs } of groups.slice(next, loaded ? next + 1 : undefined)) {
       const outcomes = configs.map(
         (): Outcome => ({ record: { id: source.id, status: "failed", error, ...failure }, quality: null }),

@@ -1,11 +1,6 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import * as z from "zod";
-import { fileError } from "../core/errors.js";
-import { validate } from "../core/validate.js";
-import { readJson } from "../formats/text.js";
 import { mapHrv } from "../scoring/hrv.js";
-import { METRIC_KEYS, METRICS, type MetricKey, type Metrics, mapMetrics } from "../scoring/metrics.js";
+import { METRIC_KEYS, METRICS, mapMetrics } from "../scoring/metrics.js";
 import { FORMAT_VERSION } from "./report.js";
 
 // Objects are open and only the contract's fields are required: a later release may add fields within format 1.
@@ -18,25 +13,45 @@ const perturbation = z
   .describe("Levels of the disturbances added to the PPG");
 
 const hrv = z
-  .looseObject(mapHrv(() => z.looseObject({ ppg: z.number(), reference: z.number(), error: figure })))
-  .describe("Values in ms, and the signed error in percent");
+  .looseObject(mapHrv(() => z.looseObject({ ppg: figure, reference: figure, error: figure }).optional()))
+  .describe("Both values, and the signed error in percent; for pnn50, in points");
+
+const metrics = z.looseObject(
+  mapMetrics((key) => figure.optional().describe(`${METRICS[key].label} (${METRICS[key].unit})`)),
+);
+const guess = z.looseObject({ maeHeld: figure, aae: figure }).describe("The errors of always answering 80 bpm");
+const counts = z.array(z.number());
 
 const record = z.looseObject({
   id: z.string(),
   status: z.enum(["ok", "failed"]),
   error: z.string().optional(),
   fingerprint: z.string().nullable().optional().describe("Of the decoded PPG samples; null if they could not be read"),
-  metrics: z
-    .looseObject(mapMetrics((key) => figure.optional().describe(`${METRICS[key].label} (${METRICS[key].unit})`)))
-    .nullable()
-    .optional(),
+  subject: z.string().optional(),
+  group: z.string().optional(),
+  metrics: metrics.nullable().optional(),
+  guess: guess.optional(),
   referenceCoverage: z
     .looseObject({ windows: figure, beats: figure })
     .optional()
     .describe("Percent that has a usable reference"),
   lagS: figure.optional().describe("How much later the method's beats come than the reference's"),
+  movingLag: z
+    .array(z.looseObject({ fromS: z.number(), lagS: z.number() }))
+    .optional()
+    .describe("Only where the lag moves within the record"),
+  underOneLag: z
+    .record(z.string(), figure)
+    .optional()
+    .describe("The metrics that would differ under protocol 1's one lag"),
   limitsBpm: interval.nullable().optional().describe("Bland–Altman limits of agreement"),
   hrv: hrv.nullable().optional(),
+  hrvReason: z.string().optional().describe("Why HRV, or a part of it, is null"),
+  byConfidence: z.looseObject({ windows: counts, errorSumBpm: counts, gross: counts }).optional(),
+  alignment: z
+    .looseObject({ offsetS: z.number(), driftPpm: z.number() })
+    .optional()
+    .describe("What brought the reference onto the PPG's clock"),
   input: z
     .looseObject({ column: z.string(), fs: z.number(), polarity: z.string() })
     .optional()
@@ -53,27 +68,50 @@ const metricSummary = z.looseObject({
   n: z.int(),
 });
 
+const summary = z.looseObject({
+  records: z.int(),
+  subjects: z.int().optional(),
+  failed: z.int(),
+  unreadable: z.int().optional().describe("Those of the failed that are left out for every method"),
+  metrics: z.looseObject(mapMetrics(() => metricSummary.nullable().optional())),
+  guess: guess.optional(),
+  equalCoverage: z
+    .array(z.looseObject({ target: z.number(), coverage: z.number(), mae: figure, records: z.int() }))
+    .nullable()
+    .optional(),
+  byConfidence: z
+    .array(
+      z.looseObject({
+        from: z.number(),
+        to: z.number(),
+        windows: z.int(),
+        share: z.number(),
+        mae: figure,
+        grossErrors: figure,
+      }),
+    )
+    .nullable()
+    .optional(),
+});
+
 const result = z.looseObject({
   dataset: z.string(),
   algorithm: z.string(),
   simulated: z.boolean().optional(),
   partial: z.boolean().optional().describe("Fewer records than expectedRecords"),
   expectedRecords: z.int().optional(),
+  cut: z.looseObject({ fromS: z.number().optional(), toS: z.number().optional() }).optional(),
   choices: z.record(z.string(), z.string()).optional().describe("The cell's place in a grid"),
   perturbation: perturbation.optional(),
   published: z
     .array(z.looseObject({ dataset: z.string().nullable(), metric: z.string(), value: figure, note: z.string() }))
     .optional(),
+  streamed: z.boolean().optional().describe("It was fed block by block, and so is known to be causal"),
+  answersFromFiles: z.boolean().optional().describe("Its answers were read, not computed"),
+  methodDigest: z.string().optional().describe("Of the user's code or answers"),
   config: z.looseObject({}).describe("Every parameter; it can be given to --algorithm"),
-  summary: z.looseObject({
-    records: z.int(),
-    failed: z.int(),
-    metrics: z.looseObject(mapMetrics(() => metricSummary.nullable().optional())),
-    equalCoverage: z
-      .array(z.looseObject({ target: z.number(), coverage: z.number(), mae: figure, records: z.int() }))
-      .nullable()
-      .optional(),
-  }),
+  summary,
+  groups: z.record(z.string(), summary).optional(),
   records: z.array(record),
 });
 
@@ -86,72 +124,37 @@ const ranking = z.looseObject({
   methods: z.array(z.looseObject({ algorithm: z.string(), value: figure, versusLeader: difference.nullable() })),
 });
 
+const crossValidation = z.looseObject({
+  dataset: z.string(),
+  perturbation,
+  metric: z.enum(METRIC_KEYS),
+  winner: z.string(),
+  flattered: figure.describe("The winner's figure on the records that picked it"),
+  honest: figure.describe("Each record scored with the winner of the other folds"),
+  wins: z.record(z.string(), z.int()),
+  folds: z.array(z.looseObject({ records: z.array(z.string()), winner: z.string(), value: figure })),
+});
+
 const quality = z.looseObject({ windows: z.int(), margins: z.array(z.number()), errors: z.array(z.number()) });
 
 export const reportSchema = z.looseObject({
   formatVersion: z.literal(FORMAT_VERSION),
+  protocol: z.int().min(1).optional().describe("The version of the scoring; 1 where it is absent"),
   tool: z.looseObject({ name: z.string(), version: z.string() }),
   rankings: z.array(ranking).optional(),
+  folds: z.array(crossValidation).optional(),
   results: z.array(result).min(1),
   labelHrv: z.array(z.looseObject({ dataset: z.string(), id: z.string(), hrv })).optional(),
+  skipped: z.array(z.looseObject({ dataset: z.string(), file: z.string(), reason: z.string() })).optional(),
   shard: z
     .looseObject({
       index: z.int().min(1),
       count: z.int().min(1),
       run: z.string(),
+      folds: z.int().min(2).optional(),
       recordIds: z.array(z.array(z.string())),
       quality: z.array(z.array(quality.nullable())),
     })
     .optional()
     .describe("Only in one part of a run that is split with --shard"),
 });
-
-export function reportPath(given: string): string {
-  const inFolder = join(given, "report.json");
-  return existsSync(inFolder) ? inFolder : given;
-}
-
-export interface SavedRecord {
-  id: string;
-  status: "ok" | "failed";
-  error?: string;
-  fingerprint?: string | null;
-  referenceFingerprint?: string;
-  metrics?: Partial<Metrics> | null;
-}
-
-/** The fields of a result that every report has. */
-export interface SavedResult {
-  dataset: string;
-  algorithm: string;
-  partial?: boolean;
-  summary: { metrics: Partial<Record<MetricKey, { mean: number; median: number } | null>> };
-  records: SavedRecord[];
-}
-
-/** A report from a file: the fields that every release writes, and whatever else it holds. */
-export interface SavedReport {
-  formatVersion: number;
-  tool: { name: string; version: string };
-  results: SavedResult[];
-  [field: string]: unknown;
-}
-
-/** Takes a report.json, or the folder that holds one. */
-export function readReport(given: string): SavedReport {
-  const path = reportPath(given);
-  const value = readJson(path) as SavedReport | null;
-  const version = value?.formatVersion;
-  if (typeof version !== "number" || !value?.results) {
-    throw fileError(path, "it is not a ppg-eval report", 'Give a report.json written by "ppg-eval run".');
-  }
-  if (version > FORMAT_VERSION) {
-    throw fileError(
-      path,
-      `it has format ${version}, and this release reads up to ${FORMAT_VERSION}`,
-      "Upgrade ppg-eval.",
-    );
-  }
-  validate(reportSchema, value, path);
-  return value;
-}

@@ -3,12 +3,12 @@ import { type Attempt, estimateTogether, shortestS } from "../algorithms/pipelin
 import { TraceRecorder } from "../algorithms/pipeline/trace.js";
 import { perturb } from "../comparison/perturb.js";
 import type { Estimate } from "../core/estimate.js";
-import type { Recording } from "../core/reference.js";
 import { durationS as durationOf } from "../core/signal.js";
 import { coveredS } from "../core/spans.js";
 import { qualityPoints } from "../scoring/equal-coverage.js";
-import { failedMetrics, referenceCoverage, score } from "../scoring/score.js";
-import type { DetailLevel, Group, GroupDetail } from "./job.js";
+import { referenceCoverage, score } from "../scoring/score.js";
+import type { Group, GroupDetail, RecordJob } from "./job.js";
+import type { LoadedRecord } from "./loaded-record.js";
 import type { Outcome } from "./results.js";
 
 /** Why an estimate holds no heart rate. */
@@ -24,53 +24,53 @@ export function whyNoRate({ gaps, windows }: Estimate, config: Config, durationS
   return "no pulse was found in the signal";
 }
 
-export interface LoadedRecord extends Recording {
-  id: string;
-  fingerprint: string;
-}
+type Judged = Outcome & { method: GroupDetail["methods"][number] };
 
 function judge(
   attempt: Attempt,
   config: Config,
-  loaded: LoadedRecord,
-): Outcome & { method: GroupDetail["methods"][number] } {
-  const { id, fingerprint, reference, signal } = loaded;
+  id: string,
+  { facts, charge, reference, signal }: LoadedRecord,
+): Judged {
   const durationS = durationOf(signal);
-  const fail = (error: string, quality: Outcome["quality"] = null): ReturnType<typeof judge> => ({
-    record: { id, status: "failed", error, fingerprint, metrics: failedMetrics(reference) },
+  const fail = (error: string, quality: Outcome["quality"] = null): Judged => ({
+    record: { id, status: "failed", error, metrics: charge, ...facts },
     quality,
     method: null,
   });
   if (attempt.status === "failed") return fail(attempt.error);
   const { estimate } = attempt;
   const quality = qualityPoints(estimate, reference.windows ?? []);
-  const { metrics, lagS, limitsBpm, hrv, evidence } = score(estimate, reference, durationS);
+  const { evidence, ...scored } = score(estimate, reference, durationS);
+  const { coverage, aae, maeHeld } = scored.metrics;
   // With no rate there is no held error, so passing this as scored would let abstaining drop a hard record.
-  const gaveNothing =
-    metrics.coverage === null ? metrics.aae === null && estimate.beats.length === 0 : metrics.maeHeld === null;
+  const gaveNothing = coverage === null ? aae === null && estimate.beats.length === 0 : maeHeld === null;
   if (gaveNothing) return fail(`no heart rate: ${whyNoRate(estimate, config, durationS)}`, quality);
-  const covered = referenceCoverage(reference, durationS);
-  const warnings = [...(loaded.origin?.warnings ?? []), ...estimate.warnings];
-  const notes = { ...loaded.origin, warnings: warnings.length > 0 ? warnings : undefined };
-  return {
-    record: { id, status: "ok", fingerprint, metrics, referenceCoverage: covered, lagS, limitsBpm, hrv, ...notes },
-    quality,
-    method: { estimate, evidence },
+  const warnings = [...(facts.warnings ?? []), ...estimate.warnings];
+  const record: Outcome["record"] = {
+    id,
+    status: "ok",
+    ...scored,
+    referenceCoverage: referenceCoverage(reference, durationS),
+    ...facts,
+    warnings: warnings.length > 0 ? warnings : undefined,
   };
+  return { record, quality, method: { estimate, evidence } };
 }
 
 export async function scoreGroup(
   loaded: LoadedRecord,
   { configs, perturbation }: Group,
-  level: DetailLevel,
+  { source, detail: level }: RecordJob,
 ): Promise<{ outcomes: Outcome[]; detail: GroupDetail | null }> {
-  const signal = perturbation ? perturb(loaded.signal, perturbation, loaded.fingerprint) : loaded.signal;
+  const signal = perturbation ? perturb(loaded.signal, perturbation, loaded.facts.fingerprint) : loaded.signal;
   const recorder = level === "traces" ? new TraceRecorder(durationOf(signal)) : undefined;
   const attempts = await estimateTogether(signal, configs, recorder);
-  const judged = attempts.map((attempt, i) => judge(attempt, configs[i]!, loaded));
+  const judged = attempts.map((attempt, i) => judge(attempt, configs[i]!, source.id, loaded));
   const outcomes = judged.map(({ record, quality }) => ({ record, quality }));
   if (level === "none") return { outcomes, detail: null };
+  const { reference, ecg } = loaded;
   const methods = judged.map(({ method }) => method);
-  const { reference } = loaded;
-  return { outcomes, detail: { ppg: signal.ppg, fs: signal.fs, reference, methods, traces: recorder?.traces ?? [] } };
+  const detail = { ppg: signal.ppg, fs: signal.fs, reference, methods, traces: recorder?.traces ?? [] };
+  return { outcomes, detail: level === "estimates" ? detail : { ...detail, accel: signal.accel, ecg } };
 }

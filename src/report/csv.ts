@@ -1,7 +1,8 @@
+import { headline } from "../comparison/ranking.js";
 import type { Estimate, EstimatedWindow } from "../core/estimate.js";
+import type { Report } from "../evaluation/report.js";
 import type { Result } from "../evaluation/results.js";
-import { METRIC_KEYS } from "../scoring/metrics.js";
-import { stored } from "../scoring/score.js";
+import { METRIC_KEYS, METRICS, stored } from "../scoring/metrics.js";
 
 type Value = string | number | boolean | null;
 
@@ -38,6 +39,10 @@ export function estimateCsvs({ beats, windows }: Estimate): Record<"beats.csv" |
   };
 }
 
+/** Columns that 0.1.0 wrote keep their places, so its last metric is followed by the error. */
+const FIRST_METRICS = METRIC_KEYS.slice(0, METRIC_KEYS.indexOf("sd2Error") + 1);
+const LATER_METRICS = METRIC_KEYS.slice(FIRST_METRICS.length);
+
 /** Every metric of every record, one row each. */
 export function recordsCsv(results: readonly Result[]): string {
   const rows = results.flatMap(({ dataset, partial, algorithm, records }) =>
@@ -47,9 +52,37 @@ export function recordsCsv(results: readonly Result[]): string {
       algorithm,
       record.id,
       record.status,
-      ...METRIC_KEYS.map((key) => record.metrics[key]),
+      ...FIRST_METRICS.map((key) => record.metrics[key]),
       record.status === "failed" ? record.error : null,
+      record.subject ?? null,
+      record.group ?? null,
+      ...LATER_METRICS.map((key) => record.metrics[key]),
     ]),
   );
-  return csv([["dataset", "partial", "algorithm", "record", "status", ...METRIC_KEYS, "error"], ...rows]);
+  const head = ["dataset", "partial", "algorithm", "record", "status", ...FIRST_METRICS, "error", "subject", "group"];
+  return csv([[...head, ...LATER_METRICS], ...rows]);
+}
+
+/** One row for each result, and one for each of its groups. A mean comes with its 95% interval. */
+export function summaryCsv({ results, protocol }: Report): string {
+  const hasInterval = (key: (typeof METRIC_KEYS)[number]): boolean => METRICS[key].headline === "mean";
+  const rows = results.flatMap(({ dataset, partial, algorithm, summary: whole, groups }) =>
+    [[null, whole] as const, ...Object.entries(groups)].map(([group, summary]) => [
+      ...[dataset, algorithm, group, protocol, partial, summary.records, summary.subjects, summary.failed],
+      ...METRIC_KEYS.map((key) => headline({ summary }, key)),
+      ...METRIC_KEYS.filter(hasInterval).flatMap((key) => summary.metrics[key]?.ci95 ?? [null, null]),
+    ]),
+  );
+  const head = [
+    "dataset",
+    "algorithm",
+    "group",
+    "protocol",
+    "partial",
+    "records",
+    "subjects",
+    "failed",
+    ...METRIC_KEYS,
+  ];
+  return csv([[...head, ...METRIC_KEYS.filter(hasInterval).flatMap((key) => [`${key}_low`, `${key}_high`])], ...rows]);
 }

@@ -1,10 +1,11 @@
 import { headline } from "../comparison/ranking.js";
 import { median } from "../dsp/statistics.js";
+import type { SkippedFile } from "../evaluation/evaluate.js";
 import type { LabelHrv, RecordResult, Result } from "../evaluation/results.js";
-import { HRV_KEYS } from "../scoring/hrv.js";
+import { HRV_KEYS, HRV_MEASURES, HRV_METHOD } from "../scoring/hrv.js";
+import type { HrvComparison } from "../scoring/hrv-comparison.js";
 import { badness, METRIC_KEYS, METRICS, type MetricKey } from "../scoring/metrics.js";
-import type { HrvComparison } from "../scoring/score.js";
-import { heading, PAPER_CAVEAT, SUMMARY_METRICS } from "./summary-tables.js";
+import { heading, PAPER_CAVEAT, SUMMARY_METRICS } from "./ranking-tables.js";
 import { compact, figure, interval, NONE, type Table } from "./table.js";
 
 const WORST_RECORDS = 3;
@@ -29,18 +30,29 @@ export function paperTable(results: readonly Result[]): Table {
 }
 
 function hrvRows(source: string, comparisons: readonly HrvComparison[]): string[][] {
-  if (comparisons.length === 0) return [];
-  return HRV_KEYS.map((key) => {
-    const values = comparisons.map((comparison) => comparison[key]);
-    const errors = values.flatMap(({ error }) => (error === null ? [] : Math.abs(error)));
+  return HRV_KEYS.flatMap((key) => {
+    // A report of an earlier release lacks some measures.
+    const values = comparisons.flatMap(({ [key]: value }) =>
+      typeof value?.ppg === "number" && value.reference !== null
+        ? { ppg: value.ppg, reference: value.reference, error: value.error }
+        : [],
+    );
+    if (values.length === 0) return [];
+    const { label, unit } = HRV_MEASURES[key];
+    const errors = values.flatMap(({ error }) =>
+      error === null || METRICS[`${key}Error`].unit !== "%" ? [] : Math.abs(error),
+    );
+    const middle = (list: number[]): string => (list.length > 0 ? figure(median(list), unit ? 1 : 2) : NONE);
     return [
-      source,
-      key.toUpperCase(),
-      figure(median(values.map(({ ppg }) => ppg)), 1),
-      figure(median(values.map(({ reference }) => reference)), 1),
-      figure(median(values.map(({ ppg, reference }) => Math.abs(ppg - reference))), 1),
-      errors.length > 0 ? figure(median(errors), 1) : NONE,
-      String(values.length),
+      [
+        source,
+        unit ? `${label} ${unit}` : label,
+        middle(values.map(({ ppg }) => ppg)),
+        middle(values.map(({ reference }) => reference)),
+        middle(values.map(({ ppg, reference }) => Math.abs(ppg - reference))),
+        middle(errors),
+        String(values.length),
+      ],
     ];
   });
 }
@@ -54,7 +66,7 @@ export function hrvTable(results: readonly Result[], labels: readonly LabelHrv[]
   const reference = results[0]?.simulated ? "Simulated truth" : "ECG";
   return {
     title: "HRV",
-    head: ["Beats from", "Measure", "PPG ms", `${reference} ms`, "Error ms", "Error %", "Records"],
+    head: ["Beats from", "Measure", "PPG", reference, "Error", "Error %", "Records"],
     rows: [
       ...hrvRows(
         "Expert PPG labels (yardstick)",
@@ -62,7 +74,7 @@ export function hrvTable(results: readonly Result[], labels: readonly LabelHrv[]
       ),
       ...results.flatMap(ofMethod),
     ],
-    note: "Each column is a median over records; errors are absolute.",
+    note: `Each column is a median over records; errors are absolute. Failed records are left out here. ${HRV_METHOD}.`,
   };
 }
 
@@ -98,6 +110,8 @@ export function metricsTable({ summary }: Result): Table {
 export function recordsTable({ records }: Result): Table {
   const rows = records.map((record) => [
     record.id,
+    record.subject ?? NONE,
+    record.group ?? NONE,
     ...RECORD_METRICS.map((key) => figure(record.metrics[key])),
     record.status === "ok" ? interval(record.limitsBpm, 1) : NONE,
     ...(["windows", "beats"] as const).map((part) =>
@@ -106,16 +120,28 @@ export function recordsTable({ records }: Result): Table {
     record.status === "ok" && record.input
       ? `${record.input.column}, ${record.input.fs} Hz, ${record.input.polarity}`
       : NONE,
+    record.alignment ? `${figure(record.alignment.offsetS)} s, ${figure(record.alignment.driftPpm, 0)} ppm` : NONE,
     record.status === "ok" ? (record.warnings ?? []).join(" ") : `Failed: ${record.error}`,
   ]);
   const head = [
     "Record",
+    "Subject",
+    "Group",
     ...RECORD_METRICS.map(heading),
     "Limits of agreement",
     "Window reference %",
     "Beat reference %",
     "Read as",
+    "Reference moved by",
     "Note",
   ];
   return compact({ head, rows });
+}
+
+export function skippedTable(skipped: readonly SkippedFile[]): Table {
+  return {
+    title: "Files that did not become records",
+    head: ["File", "Reason"],
+    rows: skipped.map(({ file, reason }) => [file, reason]),
+  };
 }

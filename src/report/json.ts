@@ -14,10 +14,13 @@ const SPREAD = new Set([
   "shard",
   "windows",
   "findings",
+  "groups",
+  "folds",
+  "skipped",
 ]);
 
 /** Lists of things that are short enough to read on one line each. */
-const LINE_ITEMS = new Set(["methods", "records", "labelHrv", "windows", "findings"]);
+const LINE_ITEMS = new Set(["methods", "records", "labelHrv", "windows", "findings", "folds", "skipped"]);
 
 function layOut(value: unknown, indent: string, key: string): string {
   const entries =

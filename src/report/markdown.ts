@@ -1,7 +1,11 @@
 import { groupBy } from "../core/group-by.js";
+import type { SavedReport } from "../evaluation/read-report.js";
 import type { Report } from "../evaluation/report.js";
-import { hrvTable, metricsTable, paperTable, recordsTable, worstTable } from "./detail-tables.js";
-import { comparisonTables, datasetTitle } from "./summary-tables.js";
+import { upgradeReport } from "../evaluation/upgrade.js";
+import { hrvTable, metricsTable, paperTable, recordsTable, skippedTable, worstTable } from "./detail-tables.js";
+import { methodsParagraph } from "./methods.js";
+import { datasetTitle } from "./ranking-tables.js";
+import { comparisonTables, confidenceTables } from "./summary-tables.js";
 import { isNumeric, type Table } from "./table.js";
 
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
@@ -26,17 +30,26 @@ function markdownTable(table: Table, level = "###"): string[] {
   ].flat();
 }
 
-export function renderMarkdown(report: Report): string {
+export function renderMarkdown(given: Report | SavedReport): string {
+  const report = upgradeReport(given);
   const { tool, shard, rankings } = report;
   const blocks = [
     "# ppg-eval report",
-    `Made by ${tool.name} ${tool.version}.${shard ? ` This is shard ${shard.index} of ${shard.count}, not the whole run.` : ""}`,
+    `Made by ${escapeMarkdown(`${tool.name} ${tool.version}`)} under protocol ${report.protocol}.${shard ? ` This is shard ${shard.index} of ${shard.count}, not the whole run.` : ""}`,
     "## Summary",
     ...comparisonTables(report, true).flatMap((table) => markdownTable(table)),
+    "## Methods",
+    escapeMarkdown(methodsParagraph(report)),
   ];
   for (const results of groupBy(report.results, ({ dataset }) => dataset)) {
     const labels = report.labelHrv.filter(({ dataset }) => dataset === results[0]!.dataset);
-    const tables = [paperTable(results), worstTable(results, rankings[0]!.metric), hrvTable(results, labels)];
+    const tables = [
+      paperTable(results),
+      worstTable(results, rankings[0]!.metric),
+      ...confidenceTables(results),
+      hrvTable(results, labels),
+      skippedTable((report.skipped ?? []).filter(({ dataset }) => dataset === results[0]!.dataset)),
+    ];
     blocks.push(`## ${escapeMarkdown(datasetTitle(results[0]!))}`, ...tables.flatMap((table) => markdownTable(table)));
     for (const result of results) {
       blocks.push(

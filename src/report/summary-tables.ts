@@ -1,80 +1,12 @@
+import type { CrossValidation } from "../comparison/folds.js";
 import { perturbationLabel } from "../comparison/perturb.js";
-import { headline, type RankedMethod, type Ranking } from "../comparison/ranking.js";
+import { headline } from "../comparison/ranking.js";
 import { groupBy } from "../core/group-by.js";
 import type { Report } from "../evaluation/report.js";
 import type { Result } from "../evaluation/results.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
-import { compact, figure, interval, NONE, type Table } from "./table.js";
-
-export const SUMMARY_METRICS: MetricKey[] = ["maeHeld", "mae", "coverage", "aae", "f1"];
-export const PAPER_CAVEAT =
-  "The papers do not state their exact protocols, so a lower figure here does not show a better method.";
-
-export function heading(key: MetricKey): string {
-  return METRICS[key].unit === "bpm" ? METRICS[key].label : `${METRICS[key].label} ${METRICS[key].unit}`;
-}
-
-/** The dataset, with everything that a reader must know about it. */
-export function datasetTitle({ dataset, simulated, partial, summary, expectedRecords }: Result): string {
-  const count = partial ? `partial, ${summary.records} of ${expectedRecords}` : summary.records;
-  return `${dataset}: ${count} ${simulated ? "simulated " : ""}record${!partial && summary.records === 1 ? "" : "s"}`;
-}
-
-/** A ranking's results, the best first. */
-export function rankedResults(report: Pick<Report, "results">, { dataset, methods }: Ranking): Result[] {
-  const byLabel = new Map(
-    report.results.filter((result) => result.dataset === dataset).map((result) => [result.algorithm, result]),
-  );
-  return methods.map(({ algorithm }) => byLabel.get(algorithm)!);
-}
-
-export function rankingTitle(report: Pick<Report, "results">, ranking: Ranking): string {
-  const condition = perturbationLabel(ranking.perturbation);
-  return datasetTitle(rankedResults(report, ranking)[0]!) + (condition ? `, with ${condition}` : "");
-}
-
-function paperCell({ published }: Result): string {
-  const own = published.filter(({ dataset }) => dataset !== null);
-  return own.map(({ metric, value }) => `${METRICS[metric as MetricKey].label} ${value}`).join(", ");
-}
-
-function versusCells({ versusLeader }: RankedMethod, place: number): string[] {
-  if (!versusLeader) return [NONE, NONE, place === 0 ? "leader" : ""];
-  const { mean, ci95, p, tie } = versusLeader;
-  return [`${figure(mean)} (${interval(ci95)})`, p < 0.001 ? "<0.001" : figure(p, 3), tie ? "tie" : "behind"];
-}
-
-/** With `paired`, also each method's difference from the leader. */
-export function rankingTable(report: Pick<Report, "results">, ranking: Ranking, paired: boolean): Table {
-  const { metric } = ranking;
-  const others = SUMMARY_METRICS.filter((key) => key !== metric);
-  const isMean = METRICS[metric].headline === "mean";
-  const tested = paired && ranking.methods.length > 1;
-  const results = rankedResults(report, ranking);
-  const rows = results.map((result, place) => [
-    result.config.name,
-    figure(headline(result, metric)),
-    isMean ? interval(result.summary.metrics[metric]?.ci95) : NONE,
-    ...others.map((key) => figure(headline(result, key), key === "coverage" ? 1 : 2)),
-    String(result.summary.failed),
-    ...(tested ? versusCells(ranking.methods[place]!, place) : []),
-    paperCell(result),
-  ]);
-  const head = [
-    "Method",
-    heading(metric),
-    "95% interval",
-    ...others.map(heading),
-    "Failed",
-    ...(tested ? ["Minus leader", "p", "Verdict"] : []),
-    "Paper",
-  ];
-  const notes = [
-    `Means over records; errors in bpm.${results.length > 1 ? ` Ranked by failures, then by ${METRICS[metric].headline} ${METRICS[metric].label}.` : ""}`,
-    ...(results.some(paperCell) ? [PAPER_CAVEAT] : []),
-  ];
-  return compact({ title: rankingTitle(report, ranking), head, rows, note: notes.join("\n") });
-}
+import { groupTables, heading, rankingTable } from "./ranking-tables.js";
+import { figure, interval, NONE, type Table } from "./table.js";
 
 function pivot(
   results: readonly Result[],
@@ -180,14 +112,61 @@ function sweepTables(results: readonly Result[], metric: MetricKey): Table[] {
   }));
 }
 
+export function foldTable({
+  dataset,
+  perturbation,
+  metric,
+  winner,
+  flattered,
+  honest,
+  wins,
+  folds,
+}: CrossValidation): Table {
+  const { label, unit } = METRICS[metric];
+  const rows = Object.entries(wins).sort((a, b) => b[1] - a[1]);
+  return {
+    title: `Picking a winner in ${folds.length} folds of subjects, ${[dataset, perturbationLabel(perturbation)].filter(Boolean).join(" with ")}`,
+    head: ["Method", "Folds won"],
+    rows: rows.filter(([, count]) => count > 0).map(([method, count]) => [method, `${count} of ${folds.length}`]),
+    note:
+      `Honest ${label}: ${figure(honest)} ${unit}, with each fold scored by the winner of the others.\n` +
+      `Flattered ${label}: ${figure(flattered)} ${unit}, for ${winner} on the records that picked it.`,
+  };
+}
+
+/** For each dataset, the methods that state a confidence. */
+export function confidenceTables(results: readonly Result[]): Table[] {
+  const stated = results.filter(({ summary }) => summary.byConfidence);
+  return groupBy(stated, ({ dataset }) => dataset).map((group) => ({
+    title: `Error against confidence, ${group[0]!.dataset}`,
+    head: ["Method", "Confidence", "Windows %", heading("mae"), heading("grossErrors")],
+    rows: group.flatMap(({ algorithm, summary }) =>
+      (summary.byConfidence ?? [])
+        .filter(({ windows }) => windows > 0)
+        .reverse()
+        .map(({ from, to, share, mae, grossErrors }) => [
+          algorithm,
+          interval([from, to]),
+          figure(share, 1),
+          figure(mae),
+          figure(grossErrors, 1),
+        ]),
+    ),
+    note: "Over the windows of all records that got a rate; errors in bpm.",
+  }));
+}
+
 /** The tables that set methods side by side. */
-export function comparisonTables(report: Pick<Report, "results" | "rankings">, paired: boolean): Table[] {
-  const { results, rankings } = report;
+export function comparisonTables(report: Report, paired: boolean): Table[] {
+  const { results, rankings, folds = [] } = report;
   const metric = rankings[0]!.metric;
   return [
-    ...rankings.map((ranking) => rankingTable(report, ranking, paired)),
+    ...rankings.flatMap((ranking) => [rankingTable(report, ranking, paired), ...groupTables(report, ranking)]),
     ...matrixTables(results, metric),
     ...(paired ? equalCoverageTables(results) : []),
     ...sweepTables(results, metric),
+    ...folds.map(foldTable),
   ];
 }
+
+export { rankedResults, rankingTable, rankingTitle } from "./ranking-tables.js";

@@ -13,6 +13,10 @@ export function figure(value: number | null | undefined, decimals = 2): string {
   return value === null || value === undefined ? NONE : value.toFixed(decimals).replace(/^-(0\.?0*)$/, "$1");
 }
 
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 export function interval(range: readonly [number, number] | null | undefined, decimals = 2): string {
   return range ? `${figure(range[0], decimals)} to ${figure(range[1], decimals)}` : NONE;
 }

@@ -1,4 +1,4 @@
-import { type Finding, type GateStatus, type GateVerdict, isFatal } from "../gate/gate.js";
+import { type Finding, type GateStatus, type GateVerdict, isFatal } from "../gate/verdict.js";
 import { escapeMarkdown } from "./markdown.js";
 import { escapeMarkup } from "./markup.js";
 
@@ -12,6 +12,8 @@ const WORDS: Record<Finding["kind"], string> = {
   "different-data": "Different data",
   improved: "Improved",
   new: "New",
+  unjudged: "Worse, but not judged",
+  note: "Note",
 };
 
 function conclusion({ status, results }: GateVerdict): string {
@@ -38,7 +40,7 @@ export function verdictText(verdict: GateVerdict): string {
   const sections = verdict.results
     .filter(({ findings, partial }) => findings.length > 0 || partial)
     .map((result) => [nameOf(result), ...linesOf(result)].join("\n  "));
-  return `${[...sections, conclusion(verdict)].join("\n")}\n`;
+  return `${[...verdict.notes, ...sections, conclusion(verdict)].join("\n")}\n`;
 }
 
 export function verdictMarkdown(verdict: GateVerdict): string {
@@ -46,7 +48,7 @@ export function verdictMarkdown(verdict: GateVerdict): string {
     const lines = result.findings.length > 0 ? linesOf(result) : ["Within tolerances and limits."];
     return `### ${escapeMarkdown(nameOf(result))}: ${result.status}\n\n${lines.map((line) => `- ${escapeMarkdown(line)}`).join("\n")}`;
   });
-  return `${["## ppg-eval", conclusion(verdict), ...sections].join("\n\n")}\n`;
+  return `${["## ppg-eval", conclusion(verdict), ...verdict.notes.map(escapeMarkdown), ...sections].join("\n\n")}\n`;
 }
 
 /** One test case for each result. */

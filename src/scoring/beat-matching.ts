@@ -4,8 +4,8 @@ import { TIME_EPSILON_S, touches } from "../core/spans.js";
 import { localExtrema } from "../dsp/peaks.js";
 import { extent, mean, median } from "../dsp/statistics.js";
 
-const MATCH_TOLERANCE_S = 0.15;
-const MAX_LAG_S = 2;
+export const MATCH_TOLERANCE_S = 0.15;
+export const MAX_LAG_S = 2;
 const LAG_STEP_S = 0.01;
 /** A lag one beat off loses a match at each end and each artifact; within this share of the best, lags tie. */
 const TIED_SHARE = 0.02;
@@ -19,7 +19,7 @@ export interface Matching {
 }
 
 /** One to one, in time order. A beat yields only to a nearer one that has no other partner in reach. */
-function matchAtLag(times: Float64Array, reference: Float64Array, lagS: number): Int32Array {
+export function matchAtLag(times: Float64Array, reference: Float64Array, lagS: number): Int32Array {
   const reach = MATCH_TOLERANCE_S + TIME_EPSILON_S;
   const partners = new Int32Array(reference.length).fill(-1);
   for (let r = 0, i = 0; r < reference.length; r++) {
@@ -116,37 +116,4 @@ export function matchBeats(beats: readonly Beat[], reference: ReferenceBeats): M
     .filter(({ matched }) => matched >= most - Math.max(1, TIED_SHARE * most))
     .sort((a, b) => a.disagreement - b.disagreement || b.matched - a.matched || Math.abs(a.lagS) - Math.abs(b.lagS))[0];
   return { lagS: best?.lagS ?? 0, partners: best?.partners ?? new Int32Array(timesS.length).fill(-1) };
-}
-
-/** Times of the method's beats that matched and that were false, and of the reference's that were missed. */
-export interface BeatVerdicts {
-  matchedS: number[];
-  falseS: number[];
-  missedS: number[];
-}
-
-/**
- * Beats are matched before artifacts are left out, so that a pair astride an artifact's edge is not split into an
- * error.
- */
-export function judgeBeats(
-  beats: readonly Beat[],
-  { timesS, excluded }: ReferenceBeats,
-  { lagS, partners }: Matching,
-  durationS: number,
-): BeatVerdicts {
-  const verdicts: BeatVerdicts = { matchedS: [], falseS: [], missedS: [] };
-  const taken = new Uint8Array(beats.length);
-  for (let r = 0; r < timesS.length; r++) {
-    const partner = partners[r]!;
-    if (partner >= 0) taken[partner] = 1;
-    if (touches(excluded, timesS[r]!)) continue;
-    if (partner >= 0) verdicts.matchedS.push(beats[partner]!.timeS);
-    else verdicts.missedS.push(timesS[r]! + lagS);
-  }
-  for (let i = taken.indexOf(0); i >= 0; i = taken.indexOf(0, i + 1)) {
-    const atS = beats[i]!.timeS - lagS;
-    if (atS >= 0 && atS <= durationS && !touches(excluded, atS)) verdicts.falseS.push(beats[i]!.timeS);
-  }
-  return verdicts;
 }

@@ -1,6 +1,6 @@
 import type { Estimate } from "../core/estimate.js";
 import type { ReferenceWindow } from "../core/reference.js";
-import { stored } from "./score.js";
+import { stored } from "./metrics.js";
 import { meanOrNull, windowsFor } from "./window-rates.js";
 
 const COVERAGE_LEVELS = [100, 95, 90, 80, 70, 60, 50];

@@ -1,38 +1,57 @@
+import { round } from "../dsp/statistics.js";
+
+/** The version of the definitions in docs/scoring.md. A report without one was scored under protocol 1. */
+export const PROTOCOL = 2;
+
 export interface MetricInfo {
   label: string;
   unit: string;
   better: "low" | "high" | "near-zero";
   /** The statistic over records that stands for the metric in tables, rankings and limits. */
   headline: "mean" | "median";
+  /** A failed record counts against the method here. Elsewhere, failing a hard record would improve the figure. */
+  charged: boolean;
+  /** The least worsening over all records that the gate points out, in the metric's unit. */
+  noticeable: number;
 }
 
-const error = (label: string, unit: string): MetricInfo => ({ label, unit, better: "low", headline: "mean" });
-const share = (label: string): MetricInfo => ({ label, unit: "%", better: "high", headline: "mean" });
-const hrvError = (name: string): MetricInfo => ({
-  label: `${name} error`,
-  unit: "%",
-  better: "low",
+function error(label: string, unit: string, noticeable: number): MetricInfo {
+  return { label, unit, better: "low", headline: "mean", charged: false, noticeable };
+}
+
+const share = (label: string, noticeable: number): MetricInfo => ({ ...error(label, "%", noticeable), better: "high" });
+const charged = (info: MetricInfo): MetricInfo => ({ ...info, charged: true });
+const hrvError = (name: string, unit = "%", noticeable = 1): MetricInfo => ({
+  ...charged(error(`${name} error`, unit, noticeable)),
   headline: "median",
 });
 
 export const METRICS = {
-  aae: error("AAE", "bpm"),
-  mae: error("MAE", "bpm"),
-  coverage: share("Coverage"),
-  maeHeld: error("MAE held", "bpm"),
-  mape: error("MAPE", "%"),
-  bias: { label: "Bias", unit: "bpm", better: "near-zero", headline: "mean" },
-  rmse: error("RMSE", "bpm"),
-  within5: share("Within 5 bpm"),
-  sensitivity: share("Sensitivity"),
-  ppv: share("PPV"),
-  f1: share("F1"),
-  nniMae: error("Interval MAE", "ms"),
+  aae: charged(error("AAE", "bpm", 0.05)),
+  mae: error("MAE", "bpm", 0.05),
+  coverage: charged(share("Coverage", 0.5)),
+  maeHeld: charged(error("MAE held", "bpm", 0.05)),
+  mape: error("MAPE", "%", 0.1),
+  bias: { ...error("Bias", "bpm", 0.1), better: "near-zero" },
+  rmse: error("RMSE", "bpm", 0.1),
+  within5: share("Within 5 bpm", 0.5),
+  sensitivity: charged(share("Sensitivity", 0.2)),
+  ppv: charged(share("PPV", 0.2)),
+  f1: charged(share("F1", 0.05)),
+  nniMae: error("Interval MAE", "ms", 0.5),
   sdnnError: hrvError("SDNN"),
   rmssdError: hrvError("RMSSD"),
   sdsdError: hrvError("SDSD"),
   sd1Error: hrvError("SD1"),
   sd2Error: hrvError("SD2"),
+  aaeUnaligned: charged(error("AAE unaligned", "bpm", 0.05)),
+  grossErrors: error("Gross errors", "%", 0.5),
+  latencyS: error("Latency", "s", 0.05),
+  meanNnError: hrvError("Mean NN", "%", 0.1),
+  pnn50Error: hrvError("pNN50", "points"),
+  lfError: hrvError("LF"),
+  hfError: hrvError("HF"),
+  lfHfError: hrvError("LF/HF"),
 } as const satisfies Record<string, MetricInfo>;
 
 export type MetricKey = keyof typeof METRICS;
@@ -45,7 +64,13 @@ export const METRIC_KEYS = Object.keys(METRICS) as MetricKey[];
 /**
  * Figures are stored to this many decimals, and summaries are made from the stored ones, so a report can be recomputed.
  */
-export const STORED_DECIMALS = 4;
+const STORED_DECIMALS = 4;
+
+export function stored(value: number): number;
+export function stored(value: number | null | undefined): number | null;
+export function stored(value: number | null | undefined): number | null {
+  return typeof value === "number" && Number.isFinite(value) ? round(value, STORED_DECIMALS) : null;
+}
 
 /** A value turned so that higher is worse. */
 export function badness(key: MetricKey, value: number): number {

@@ -172,7 +172,7 @@ describe("HRV, worked out by hand", () => {
 
   test("alternating intervals", () => {
     const sdsd = 40 * Math.sqrt(10 / 9);
-    expect(heartRateVariability(alternating)).toEqual(
+    expect(heartRateVariability(alternating)).toMatchObject(
       near({ sdnn: Math.sqrt((1600 * 30) / 110), rmssd: 40, sdsd, sd1: sdsd / Math.SQRT2, sd2: 0 }),
     );
   });
@@ -203,10 +203,10 @@ describe("over records", () => {
   });
 
   test("the worst depends on the metric's direction", () => {
-    const values = [1, -4, null, 3];
+    const values = [[1], [-4, null], [3]];
     expect(["mae", "f1", "bias"].map((key) => summarize(key, values).worst)).toEqual([3, -4, -4]);
     expect(summarize("mae", values)).toMatchObject({ mean: 0, median: 1, n: 3 });
-    expect(summarize("mae", [null])).toBeNull();
+    expect(summarize("mae", [[null]])).toBeNull();
   });
 
   test("the bootstrap interval is near the normal one", () => {
@@ -214,7 +214,7 @@ describe("over records", () => {
     expectClose(
       summarize(
         "mae",
-        Array.from({ length: 100 }, (_, i) => 2 * (i % 2)),
+        Array.from({ length: 100 }, (_, i) => [2 * (i % 2)]),
       ).ci95,
       [0.804, 1.196],
       0.025,

@@ -1,106 +1,97 @@
-import { type Beat, beatsAt, type Estimate } from "../core/estimate.js";
+import { InputError } from "../core/errors.js";
+import type { Estimate } from "../core/estimate.js";
 import type { Reference } from "../core/reference.js";
-import { coveredS, mergeSpans } from "../core/spans.js";
-import { round } from "../dsp/statistics.js";
-import { type BeatVerdicts, intervalErrorsS, judgeBeats, matchBeats } from "./beat-matching.js";
-import { HRV_KEYS, type Hrv, type HrvKey, heartRateVariability, type Intervals, intervalsOf, mapHrv } from "./hrv.js";
-import { type Metrics, mapMetrics, STORED_DECIMALS } from "./metrics.js";
+import { coveredS } from "../core/spans.js";
+import type { BeatVerdicts } from "./beat-verdicts.js";
+import { type ConfidenceCounts, countByConfidence } from "./confidence.js";
+import type { Intervals } from "./hrv.js";
+import type { HrvComparison } from "./hrv-comparison.js";
+import type { HrvSpectrum } from "./hrv-spectrum.js";
+import { type LagStretch, lessLag } from "./lag.js";
+import { METRIC_KEYS, type Metrics, mapMetrics, stored } from "./metrics.js";
+import { alignBeats, alignmentForRates, type BeatScore, scoreBeats } from "./score-beats.js";
 import { averageAbsoluteError, meanOrNull, scoreWindows } from "./window-rates.js";
 
-/** Below this the reference is a metronome, and a relative error means nothing. */
-const LEAST_HRV_MS = 0.001;
-
-/** Values in ms, and 100 · (PPG − reference) / reference. */
-export type HrvComparison = Record<HrvKey, { ppg: number; reference: number; error: number | null }>;
+export type { HrvComparison };
+export { stored };
 
 export interface Score {
   metrics: Metrics;
-  /** How much later the method's beats come than the reference's. */
+  /** How much later the method's beats come than the reference's, over the whole record. */
   lagS: number | null;
+  /** Only where the lag moves within the record. */
+  movingLag?: LagStretch[];
+  /** The metrics that would differ under one lag for the whole record, as protocol 1 had it. */
+  underOneLag?: Partial<Metrics>;
   /** Bland–Altman limits of agreement. */
   limitsBpm: [number, number] | null;
   hrv: HrvComparison | null;
+  /** Why HRV or a part of it is missing, where the method gives beats and the reference has intervals. */
+  hrvReason?: string;
+  /** Only for a method that states its confidence. */
+  byConfidence?: ConfidenceCounts;
   /** What the figures were computed from, for plots. */
-  evidence: { beats?: BeatVerdicts; ppgIntervals: Intervals; referenceIntervals: Intervals };
-}
-
-export function stored(value: number): number;
-export function stored(value: number | null | undefined): number | null;
-export function stored(value: number | null | undefined): number | null {
-  return typeof value === "number" && Number.isFinite(value) ? round(value, STORED_DECIMALS) : null;
-}
-
-function detectionMetrics({ matchedS, falseS, missedS }: BeatVerdicts): Partial<Metrics> {
-  const [hits, extra, missed] = [matchedS.length, falseS.length, missedS.length];
-  if (hits + missed === 0) return {};
-  return {
-    sensitivity: (100 * hits) / (hits + missed),
-    ppv: hits === 0 ? 0 : (100 * hits) / (hits + extra),
-    f1: (200 * hits) / (2 * hits + extra + missed),
+  evidence: {
+    beats?: BeatVerdicts;
+    ppgIntervals: Intervals;
+    referenceIntervals: Intervals;
+    ppgSpectrum?: HrvSpectrum | null;
+    referenceSpectrum?: HrvSpectrum | null;
   };
 }
 
-function compareHrv(ppg: Hrv | null, reference: Hrv | null): HrvComparison | null {
-  if (!ppg || !reference) return null;
-  return mapHrv((key) => ({
-    ppg: stored(ppg[key]),
-    reference: stored(reference[key]),
-    error: reference[key] < LEAST_HRV_MS ? null : stored((100 * (ppg[key] - reference[key])) / reference[key]),
-  }));
+function hrvReasonOf({ sides }: BeatScore, { heartbeats, intervalsMs }: Reference): string | undefined {
+  if (!heartbeats && !intervalsMs) return undefined;
+  if (sides.ppg.reason && (sides.reference.hrv || !sides.reference.reason)) return `PPG: ${sides.ppg.reason}`;
+  return sides.reference.reason ? `reference: ${sides.reference.reason}` : undefined;
 }
 
-interface BeatScore extends Omit<Score, "metrics" | "limitsBpm"> {
-  metrics: Partial<Metrics>;
-}
-
-function scoreBeats(beats: readonly Beat[], reference: Reference, durationS: number): BeatScore {
-  const { heartbeats, pulseLabels } = reference;
-  const matching = reference.beats && matchBeats(beats, reference.beats);
-  const verdicts = reference.beats && matching && judgeBeats(beats, reference.beats, matching, durationS);
-  const metrics = verdicts ? detectionMetrics(verdicts) : {};
-
-  let ppgIntervals = intervalsOf(beats);
-  let referenceIntervals: Intervals = reference.intervalsMs ?? [];
-  if (heartbeats) {
-    const { lagS, partners } = heartbeats === reference.beats ? matching! : matchBeats(beats, heartbeats);
-    const excluded = mergeSpans([...heartbeats.excluded, ...(pulseLabels?.excluded ?? [])]);
-    metrics.nniMae = meanOrNull(intervalErrorsS(beats, heartbeats, partners).map((errorS) => 1000 * errorS));
-    ppgIntervals = intervalsOf(beats, excluded, lagS);
-    referenceIntervals = intervalsOf(beatsAt(heartbeats.timesS), excluded);
-  }
-  const hrv = compareHrv(heartRateVariability(ppgIntervals), heartRateVariability(referenceIntervals));
-  for (const key of HRV_KEYS) {
-    const error = hrv?.[key].error ?? null;
-    metrics[`${key}Error`] = error === null ? null : Math.abs(error);
-  }
-  return {
-    metrics,
-    lagS: stored(matching?.lagS),
-    hrv,
-    evidence: { beats: verdicts, ppgIntervals, referenceIntervals },
-  };
+function differences(other: Partial<Metrics>, metrics: Partial<Metrics>): Partial<Metrics> {
+  const changed = METRIC_KEYS.filter((key) => stored(other[key]) !== stored(metrics[key]));
+  return Object.fromEntries(changed.map((key) => [key, stored(other[key])]));
 }
 
 /** Every metric for which there is both a reference and something to compare with it. */
 export function score(estimate: Estimate, reference: Reference, durationS: number): Score {
+  if (
+    !Array.isArray(estimate?.beats) ||
+    !Array.isArray(estimate.windows) ||
+    !reference ||
+    typeof reference !== "object"
+  ) {
+    throw new InputError("score takes an estimate with beats and windows, a reference, and the duration in seconds.");
+  }
+  const { beats } = estimate;
   const windows = scoreWindows(estimate, reference.windows ?? []);
   // A method that gives only rates has no beats to judge.
-  const beats = scoreBeats(estimate.beats, estimate.beats.length > 0 ? reference : {}, durationS);
-  const all = { aae: averageAbsoluteError(estimate, reference.rates ?? []), ...windows.metrics, ...beats.metrics };
-  const { limitsBpm } = windows;
-  return {
-    ...beats,
-    metrics: mapMetrics((key) => stored(all[key])),
-    limitsBpm: limitsBpm && [stored(limitsBpm[0]), stored(limitsBpm[1])],
-  };
-}
+  const forBeats = beats.length > 0 ? reference : {};
+  const { moving, fixed } = alignBeats(beats, forBeats);
+  const judged = scoreBeats(beats, forBeats, moving, durationS);
+  const moved = [moving.beats, moving.heartbeats].find((alignment) => alignment && alignment.stretches.length > 1);
 
-/** A failure counts as 0 for coverage and F1, wherever they could apply; without a readable record, they could. */
-export function failedMetrics(reference?: Reference): Metrics {
-  const metrics: Metrics = mapMetrics(() => null);
-  if (!reference || reference.windows) metrics.coverage = 0;
-  if (!reference || reference.beats) Object.assign(metrics, { f1: 0, sensitivity: 0, ppv: 0 });
-  return metrics;
+  const rates = reference.rates ?? [];
+  const forRates = alignmentForRates(beats, forBeats, moving);
+  const aaeUnaligned = averageAbsoluteError(estimate, rates);
+  const aae = forRates ? averageAbsoluteError(estimate, rates, (timeS) => lessLag(forRates, timeS)) : aaeUnaligned;
+  const all = { aae, aaeUnaligned, ...windows.metrics, ...judged.metrics };
+  const { ppg, reference: truth } = judged.sides;
+  return {
+    metrics: mapMetrics((key) => stored(all[key])),
+    lagS: stored(moving.beats?.lagS),
+    movingLag: moved?.stretches.map(({ fromS, lagS }) => ({ fromS: stored(fromS), lagS: stored(lagS) })),
+    underOneLag: moved && differences(scoreBeats(beats, forBeats, fixed, durationS).metrics, judged.metrics),
+    limitsBpm: windows.limitsBpm && [stored(windows.limitsBpm[0]), stored(windows.limitsBpm[1])],
+    hrv: judged.hrv,
+    hrvReason: hrvReasonOf(judged, forBeats),
+    byConfidence: countByConfidence(estimate.windows, windows.pairs),
+    evidence: {
+      beats: judged.verdicts,
+      ppgIntervals: ppg.intervals,
+      referenceIntervals: truth.intervals,
+      ppgSpectrum: ppg.spectrum,
+      referenceSpectrum: truth.spectrum,
+    },
+  };
 }
 
 /** Percent of the reference windows, and of the record's time for beats, that can be scored. */
@@ -114,10 +105,4 @@ export function referenceCoverage({ windows, beats }: Reference, durationS: numb
     windows: stored(meanOrNull((windows ?? []).map(({ hrBpm }) => (hrBpm === null ? 0 : 100)))),
     beats: beats ? stored(100 - (100 * coveredS(beats.excluded, durationS)) / durationS) : null,
   };
-}
-
-/** The HRV error of the dataset's own pulse labels: how far perfect peak picking is from the ECG. */
-export function labelYardstick(reference: Reference, durationS: number): HrvComparison | null {
-  const { pulseLabels, heartbeats } = reference;
-  return pulseLabels ? scoreBeats(beatsAt(pulseLabels.timesS), { pulseLabels, heartbeats }, durationS).hrv : null;
 }

@@ -5,6 +5,7 @@ import { mean, standardDeviation } from "../dsp/statistics.js";
 import type { Metrics } from "./metrics.js";
 
 export const AGREEMENT_SDS = 1.96;
+export const GROSS_ERROR_BPM = 10;
 
 /** The method's windows that speak for a span: the same one, else those inside it, else the nearest that overlaps. */
 export function windowsFor(windows: readonly EstimatedWindow[], span: Span): EstimatedWindow[] {
@@ -73,16 +74,21 @@ export interface WindowScore {
   metrics: Partial<Metrics>;
   /** Bland–Altman limits of agreement. */
   limitsBpm: [number, number] | null;
+  pairs: WindowPair[];
 }
 
 export function scoreWindows(estimate: Estimate, reference: readonly ReferenceWindow[]): WindowScore {
   const rates = reference.map((window) => rateOver(estimate, window));
   const pairs = pairsOf(rates, reference);
-  if (pairs.length === 0) return { metrics: {}, limitsBpm: null };
+  if (pairs.length === 0) return { metrics: {}, limitsBpm: null, pairs };
   const answered = pairs.filter((pair) => pair.estimateBpm !== null);
-  const always = { coverage: (100 * answered.length) / pairs.length, maeHeld: heldError(rates, reference) };
-  if (answered.length === 0) return { metrics: always, limitsBpm: null };
   const errors = answered.map((pair) => pair.estimateBpm! - pair.referenceBpm);
+  const always = {
+    coverage: (100 * answered.length) / pairs.length,
+    maeHeld: heldError(rates, reference),
+    grossErrors: (100 * errors.filter((error) => Math.abs(error) > GROSS_ERROR_BPM).length) / pairs.length,
+  };
+  if (answered.length === 0) return { metrics: always, limitsBpm: null, pairs };
   const bias = mean(errors);
   const spread = AGREEMENT_SDS * standardDeviation(errors);
   return {
@@ -95,14 +101,22 @@ export function scoreWindows(estimate: Estimate, reference: readonly ReferenceWi
       within5: 100 * mean(errors.map((error) => Number(Math.abs(error) <= 5))),
     },
     limitsBpm: errors.length > 1 ? [bias - spread, bias + spread] : null,
+    pairs,
   };
 }
 
-/** Raw peak-to-peak rates with no cleaning and no limit on distance, so that a missed stretch costs. */
-export function averageAbsoluteError({ beats, windows }: Estimate, reference: readonly ReferenceRate[]): number | null {
+/**
+ * Raw peak-to-peak rates with no cleaning and no limit on distance, so that a missed stretch costs. `align` takes the
+ * lag off a beat's time.
+ */
+export function averageAbsoluteError(
+  { beats, windows }: Estimate,
+  reference: readonly ReferenceRate[],
+  align: (timeS: number) => number = (timeS) => timeS,
+): number | null {
   const rates =
     beats.length > 1
-      ? beats.slice(1).map(({ timeS }, i) => ({ timeS, hrBpm: 60 / (timeS - beats[i]!.timeS) }))
+      ? beats.slice(1).map(({ timeS }, i) => ({ timeS: align(timeS), hrBpm: 60 / (timeS - beats[i]!.timeS) }))
       : windows.flatMap((window) => (window.hrBpm === null ? [] : { timeS: centreS(window), hrBpm: window.hrBpm }));
   if (rates.length === 0) return null;
   const times = rates.sort((a, b) => a.timeS - b.timeS).map((rate) => rate.timeS);

@@ -1,8 +1,25 @@
-import { accessSync, constants, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import {
+  accessSync,
+  appendFileSync,
+  constants,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
+import { fileError } from "../core/errors.js";
 import { withFile } from "./file-errors.js";
 import { onInterrupt } from "./interrupt.js";
+
+const MAX_LINKS = 40;
 
 /**
  * Gathers files in a hidden folder and renames them into place together, so that a failure or Ctrl-C changes nothing.
@@ -74,6 +91,22 @@ export async function writeFolder<T>(path: string, fill: (folder: StagedFolder) 
   }
 }
 
-export function writeWhole(path: string, content: string): Promise<void> {
-  return writeFolder(dirname(path), (folder) => folder.write(basename(path), content));
+/** Where a path leads through any symbolic links, even if nothing is there yet. */
+function linkTarget(path: string, hops = 0): string {
+  if (existsSync(path)) return realpathSync(path);
+  const folder = dirname(path);
+  if (!existsSync(folder) || !lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return resolve(path);
+  if (hops > MAX_LINKS) throw fileError(path, "it is a loop of symbolic links", "Name a file.");
+  return linkTarget(resolve(realpathSync(folder), readlinkSync(path)), hops + 1);
+}
+
+export function isSameFile(a: string, b: string): boolean {
+  return withFile(a, () => linkTarget(a) === linkTarget(b));
+}
+
+/** Replaces the file that `path` leads to. A pipe or a device, such as /dev/stdout, is written to instead. */
+export async function writeWhole(path: string, content: string): Promise<void> {
+  if (existsSync(path) && !statSync(path).isFile()) return withFile(path, () => appendFileSync(path, content));
+  const target = withFile(path, () => linkTarget(path));
+  await writeFolder(dirname(target), (folder) => folder.write(basename(target), content));
 }

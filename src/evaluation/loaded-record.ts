@@ -1,0 +1,41 @@
+import type { Recording } from "../core/reference.js";
+import { durationS } from "../core/signal.js";
+import { cached } from "../datasets/cache.js";
+import { fingerprint, loadRecord } from "../datasets/load.js";
+import { DATASETS } from "../datasets/registry.js";
+import { failureCharge, guessErrors } from "../scoring/failure.js";
+import type { HrvComparison } from "../scoring/hrv-comparison.js";
+import type { Metrics } from "../scoring/metrics.js";
+import { labelYardstick } from "../scoring/score-beats.js";
+import type { RecordJob } from "./job.js";
+import type { RecordFacts } from "./results.js";
+
+/** A digest of the source, set by the build: no entry made by other code is ever taken from the cache. */
+declare const SOURCE_DIGEST: string;
+
+/** A recording, with all that follows from it whatever the method. */
+export interface LoadedRecord extends Recording {
+  facts: RecordFacts & { fingerprint: string };
+  /** The metrics of a method that fails on it. */
+  charge: Metrics;
+  labelHrv: HrvComparison | null;
+}
+
+export function loadForScoring(job: RecordJob): Promise<LoadedRecord> {
+  const { loader, source, cacheDir, cut } = job;
+  const withEcg = job.detail === "plots" || job.detail === "traces";
+  const read = async (): Promise<LoadedRecord> => {
+    const recording = await loadRecord(job, source, { ...cut, withEcg });
+    const { signal, reference, origin } = recording;
+    const warnings = origin?.warnings.length ? origin.warnings : undefined;
+    return {
+      ...recording,
+      facts: { fingerprint: fingerprint(signal.ppg), guess: guessErrors(reference), ...origin, warnings },
+      charge: failureCharge(reference),
+      labelHrv: labelYardstick(reference, durationS(signal)),
+    };
+  };
+  // A record has one entry in the cache: the whole of it, without its ECG.
+  if (!cacheDir || cut || withEcg || !Object.hasOwn(DATASETS, loader)) return read();
+  return cached({ folder: cacheDir, name: `${loader}-${source.id}`, version: SOURCE_DIGEST }, source, read);
+}

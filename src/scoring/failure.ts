@@ -1,0 +1,31 @@
+import { GUESS_BPM } from "../core/estimate.js";
+import type { Reference } from "../core/reference.js";
+import { HRV_KEYS } from "./hrv.js";
+import { compareHrv, referenceSide } from "./hrv-comparison.js";
+import { type MetricKey, type Metrics, mapMetrics, stored } from "./metrics.js";
+import { meanOrNull } from "./window-rates.js";
+
+/** The errors of always answering `GUESS_BPM`. */
+export type GuessErrors = Pick<Metrics, "maeHeld" | "aae">;
+
+export const NO_BEAT_FOUND = { sensitivity: 0, ppv: 0, f1: 0 } as const;
+
+export const HRV_ERROR_KEYS: readonly MetricKey[] = HRV_KEYS.map((key) => `${key}Error` as const);
+
+export function guessErrors({ windows = [], rates = [] }: Reference): GuessErrors {
+  const error = (given: readonly { hrBpm: number | null }[]): number | null =>
+    stored(meanOrNull(given.map(({ hrBpm }) => (hrBpm === null ? null : Math.abs(hrBpm - GUESS_BPM)))));
+  return { maeHeld: error(windows), aae: error(rates) };
+}
+
+/** What a method is charged for a record that it failed: each metric that the reference could have given it. */
+export function failureCharge(reference: Reference): Metrics {
+  const { maeHeld, aae } = guessErrors(reference);
+  const charge: Metrics = { ...mapMetrics(() => null), maeHeld, aae, aaeUnaligned: aae };
+  if (maeHeld !== null) Object.assign(charge, { coverage: 0, grossErrors: 0 });
+  if (reference.beats) Object.assign(charge, NO_BEAT_FOUND);
+  const { hrv } = referenceSide(reference);
+  const possible = compareHrv(hrv, hrv);
+  for (const key of HRV_KEYS) if (possible && possible[key].error !== null) charge[`${key}Error`] = 100;
+  return charge;
+}
