@@ -21,11 +21,18 @@ export interface LoadOptions {
   toS?: number;
 }
 
-/** How a publisher serves a dataset. */
-export type Publisher =
-  | { type: "dataverse"; baseUrl: string; doi: string; extension: string }
-  | { type: "physionet"; baseUrl: string }
-  | { type: "zip"; baseUrl: string; archives: { name: string; checksum?: string }[] };
+/** Serves a list of files with their checksums, and each file apart. */
+export type ListingPublisher =
+  { type: "dataverse"; baseUrl: string; doi: string; extension: string } | { type: "physionet"; baseUrl: string };
+
+/** Serves ZIP archives from one folder. */
+export interface ArchivePublisher {
+  type: "zip";
+  baseUrl: string;
+  archives: { name: string; checksum?: string }[];
+}
+
+export type Publisher = ListingPublisher | ArchivePublisher;
 
 /** A public dataset that lives in files on the user's disk. */
 export interface Dataset {

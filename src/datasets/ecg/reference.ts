@@ -1,4 +1,7 @@
+import { isTypedArray } from "node:util/types";
+import { InputError } from "../../core/errors.js";
 import type { ReferenceBeats } from "../../core/reference.js";
+import { MIN_RATE_HZ } from "../../core/signal.js";
 import { mergeSpans, type Span } from "../../core/spans.js";
 import { bandPass } from "../../dsp/iir-filter.js";
 import { indexOfMax, refinePeak, runsWhere } from "../../dsp/peaks.js";
@@ -7,6 +10,7 @@ import { detectByBlocks } from "./block-detector.js";
 import { detectByEnergy } from "./energy-detector.js";
 
 export const MIN_ECG_RATE_HZ = 50;
+const MAX_ECG_RATE_HZ = 100_000;
 const AGREEMENT_S = 0.15;
 const PEAK_REACH_S = 0.06;
 /** Two detectors also agree on a dead lead; a longer silence than this is unknown, not a pause. */
@@ -41,8 +45,17 @@ function compareDetectors(ecg: Float64Array, fs: number): { agreedS: number[]; d
   return { agreedS: peakTimesS(ecg, fs, agreed), disputedS: disputed.map((i) => i / fs) };
 }
 
+const asSample = (value: unknown): number => (typeof value === "number" ? value : Number.NaN);
+
 /** R peaks on which two detectors agree. Between two of them, a dispute, a gap or a long silence is excluded. */
-export function ecgReference(ecg: Float64Array, fs: number): ReferenceBeats {
+export function ecgReference(samples: ArrayLike<number>, fs: number): ReferenceBeats {
+  if (!(Array.isArray(samples) || isTypedArray(samples))) {
+    throw new InputError("ecgReference: give the ECG's samples as an array of numbers.");
+  }
+  if (!(Number.isFinite(fs) && fs >= MIN_RATE_HZ && fs <= MAX_ECG_RATE_HZ)) {
+    throw new InputError(`ecgReference: give the ECG's rate as fs, from ${MIN_RATE_HZ} to ${MAX_ECG_RATE_HZ} Hz.`);
+  }
+  const ecg = samples instanceof Float64Array ? samples : Float64Array.from(samples, asSample);
   let timesS: number[] = [];
   let doubtsS: number[] = [];
   const isLive = (i: number): boolean => Number.isFinite(ecg[i]);

@@ -29,6 +29,6 @@ export function parseSums(text: string): Map<string, Checksum> {
 
 export function readOwnSums(folder: string): Map<string, Checksum> {
   const path = join(folder, OWN_SUMS);
-  const schema = z.record(z.string(), z.string().regex(/^(md5|sha256):/));
+  const schema = z.record(z.string(), z.string().regex(/^(md5|sha1|sha256|sha512):/));
   return new Map(existsSync(path) ? Object.entries(validate(schema, readJson(path), path)) : []);
 }

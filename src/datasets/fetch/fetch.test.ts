@@ -1,13 +1,16 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
+import { createServer, get } from "node:http";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ppgEval } from "../../testing/command.js";
 import { scratch } from "../../testing/scratch.js";
+import { DATASETS } from "../registry.js";
+import { readOwnSums } from "./checksums.js";
 import { fetchDataset } from "./fetch.js";
 
 const RECORD = readFileSync("src/datasets/fixtures/simulated-level5.mat");
@@ -19,6 +22,11 @@ const NO_PROXIES = Object.fromEntries(
   ]),
 );
 for (const name of Object.keys(NO_PROXIES)) vi.stubEnv(name, "");
+
+function setProxy(variable, value) {
+  vi.stubEnv(variable, value);
+  onTestFinished(() => void vi.stubEnv(variable, ""));
+}
 
 async function listen(handler) {
   const server = createServer(handler).listen(0, "127.0.0.1");
@@ -81,6 +89,16 @@ describe("downloading", () => {
     ["a cut connection", FAULTS.cut, /after 2 attempts/],
     ["an HTML page", (response) => response.end("<!DOCTYPE html><p>Sign in"), /HTML page/],
     ["a 404", (response) => response.writeHead(404).end(), /answered 404/],
+    [
+      "a guestbook",
+      (response) => response.writeHead(400).end('{"status":"ERROR","message":"Sign the guestbook."}'),
+      /answered 400 \("Sign the guestbook."\). Download it in a browser/,
+    ],
+    [
+      "a restricted file",
+      (response) => response.writeHead(403).end("<html><style>p{}</style><p>This file is\n<b>restricted</b>"),
+      /answered 403 \("This file is restricted"\)/,
+    ],
     ["a body past its size", (response) => response.end(Buffer.alloc(2e6)), /larger than/],
   ])("%s leaves no half file, and a restart skips what is done", async (_, fault, message) => {
     const faults = [fault, fault];
@@ -109,7 +127,7 @@ describe("downloading", () => {
     expect(recordsIn(dataDir, "bidmc")).toEqual(["bidmc_01_Numerics.csv", "bidmc_01_Signals.csv"]);
   });
 
-  test("HTTPS_PROXY is asked for a tunnel, and a download works through a proxy", async () => {
+  test("HTTPS_PROXY, though it has no scheme, is asked for a tunnel in plain HTTP", async () => {
     const origin = await dataverse();
     const { server, url } = await listen();
     const { port, host } = new URL(origin.url);
@@ -120,16 +138,74 @@ describe("downloading", () => {
       for (const end of [socket, upstream]) end.on("error", () => {});
       socket.pipe(upstream).pipe(socket);
     });
-    onTestFinished(() => void vi.stubEnv("HTTPS_PROXY", "").stubEnv("HTTP_PROXY", ""));
-    vi.stubEnv("HTTPS_PROXY", url);
+    setProxy("HTTPS_PROXY", new URL(url).host);
     // The origin speaks no TLS, so this gets as far as the tunnel.
     await expect(
       fetchDataset("capnobase", quick(scratch(), { mirror: `https://${host}`, attempts: 1 })),
     ).rejects.toThrow(/1 attempts/);
     expect(tunnels).toEqual([host]);
-    vi.stubEnv("HTTP_PROXY", url);
-    expect((await fetchDataset("capnobase", quick(scratch(), { mirror: origin.url }))).records).toBe(2);
-    expect(tunnels.length).toBeGreaterThan(1);
+  });
+
+  test("plain HTTP is asked of the proxy directly, with its login", async () => {
+    const origin = await dataverse();
+    const logins = new Set();
+    const { url } = await listen((request, response) => {
+      logins.add(request.headers["proxy-authorization"]);
+      if (!request.headers["proxy-authorization"]) return response.writeHead(407).end();
+      const { pathname, search } = new URL(request.url);
+      get(origin.url + pathname + search, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      );
+    });
+    const fetch = () =>
+      fetchDataset("capnobase", quick(scratch(), { mirror: origin.url, onRetry: expect.unreachable }));
+    setProxy("HTTP_PROXY", url.replace("http://", "ann:secret@"));
+    expect([(await fetch()).records, [...logins]]).toEqual([2, [`Basic ${btoa("ann:secret")}`]]);
+    setProxy("HTTP_PROXY", url);
+    await expect(fetch()).rejects.toThrow(/the proxy answered 407. If it needs a login/);
+  });
+
+  test.each([
+    ["socks5://ann:secret@127.0.0.1:1", /^ALL_PROXY names a SOCKS proxy(?!.*secret)/],
+    ["http://", /^ALL_PROXY is not a proxy's address/],
+  ])("the proxy %s is refused at once", async (proxy, message) => {
+    const { url, requests } = await dataverse();
+    setProxy("ALL_PROXY", proxy);
+    const options = quick(scratch(), { mirror: url, onRetry: expect.unreachable });
+    await expect(fetchDataset("capnobase", options)).rejects.toThrow(message);
+    expect(requests).toEqual([]);
+  });
+
+  test("Dataverse's checksums may be of any type, and its tables are taken as they were uploaded", async () => {
+    const checksum = { type: "SHA-1", value: hash("sha1", "a,b").toUpperCase() };
+    const dataFile = { id: 7, filesize: 9, checksum, originalFileFormat: "text/csv", originalFileSize: 3 };
+    const listing = JSON.stringify({
+      data: { latestVersion: { files: [{ label: "0001_8min_signal.tab", dataFile }] } },
+    });
+    const { url } = await listen((request, response) =>
+      response.end(request.url === "/api/access/datafile/7?format=original" ? "a,b" : listing),
+    );
+    const options = quick(scratch(), { mirror: url });
+    expect(await fetchDataset("capnobase", options)).toMatchObject({ files: 1, records: 1 });
+    expect(readOwnSums(join(options.dataDir, "capnobase")).get("0001_8min_signal.tab")).toBe(
+      `sha1:${hash("sha1", "a,b")}`,
+    );
+  });
+
+  test("a gzip-encoded answer is checked after it is unpacked", async () => {
+    const { url } = await dataverse([
+      (response) => response.writeHead(200, { "content-encoding": "gzip" }).end(gzipSync(RECORD)),
+    ]);
+    expect(await fetchDataset("capnobase", quick(scratch(), { mirror: url, attempts: 1 }))).toMatchObject({ files: 2 });
+  });
+
+  test("Retry-After is waited out in full, or named if it is too long", async () => {
+    const attempt = async (seconds) => {
+      const { url } = await dataverse([(response) => response.writeHead(429, { "retry-after": seconds }).end()]);
+      return fetchDataset("capnobase", quick(scratch(), { mirror: url, onRetry: expect.unreachable }));
+    };
+    await expect(attempt(120)).rejects.toThrow(/trying again in 120 s/);
+    await expect(attempt(7200)).rejects.toThrow(/asks for a wait of 120 min/);
   });
 
   test("run fetches under --download, and otherwise gives the command", async () => {
@@ -144,6 +220,82 @@ describe("downloading", () => {
       code: 0,
       stdout: expect.stringContaining("partial, 2 of 42"),
     });
+  });
+});
+
+describe("downloading archives", () => {
+  const zipOf = (...names) =>
+    Buffer.from(zipSync(Object.fromEntries(names.map((name) => [name, RECORD])), { level: 0 }));
+  const WELLTORY = "/Welltory/welltory-ppg-dataset/archive/3b506e9c97c45b89695e87f1d667fe8a033e24fa.zip";
+
+  /** Serves `files` by path, with ranges. It drops the connection after as many bytes as each of `cuts` says. */
+  async function archives(files, cuts = []) {
+    const ranges = [];
+    const { url } = await listen(({ url: path, headers }, response) => {
+      const bytes = files[path];
+      if (!bytes) return response.writeHead(404).end();
+      ranges.push(headers.range);
+      const start = Number(/\d+/.exec(headers.range ?? "0"));
+      if (start >= bytes.length) return response.writeHead(416).end();
+      response.writeHead(headers.range ? 206 : 200, {
+        "content-length": bytes.length - start,
+        ...(headers.range && { "content-range": `bytes ${start}-${bytes.length - 1}/${bytes.length}` }),
+      });
+      if (cuts.length === 0) response.end(bytes.subarray(start));
+      else response.write(bytes.subarray(start, start + cuts.shift()), () => setTimeout(() => response.destroy(), 100));
+    });
+    return { url, ranges };
+  }
+
+  test("a cut archive goes on where it stopped, in this run and the next", async () => {
+    const { url, ranges } = await archives({ [WELLTORY]: zipOf("x/subject_01/PPG.csv") }, [300, 200]);
+    const options = quick(scratch(), { mirror: url, attempts: 2 });
+    await expect(fetchDataset("welltory", options)).rejects.toThrow(/go on where it stopped/);
+    expect(recordsIn(options.dataDir, "welltory")).toEqual([]);
+    await fetchDataset("welltory", options);
+    expect([ranges, readdirSync(options.dataDir)]).toEqual([[undefined, "bytes=300-", "bytes=500-"], ["welltory"]]);
+    expect(readFileSync(join(options.dataDir, "welltory/subject_01/PPG.csv"))).toEqual(RECORD);
+  });
+
+  test("an archive that changed meanwhile is fetched afresh", async () => {
+    const files = { [WELLTORY]: zipOf("old/subject_01/PPG.csv") };
+    const { url, ranges } = await archives(files, [300]);
+    const options = quick(scratch(), { mirror: url, attempts: 1 });
+    await expect(fetchDataset("welltory", options)).rejects.toThrow(/1 attempts/);
+    files[WELLTORY] = zipOf("newer/subject_02/PPG.csv");
+    await fetchDataset("welltory", options);
+    expect([ranges, recordsIn(options.dataDir, "welltory")]).toEqual([
+      [undefined, "bytes=300-", undefined],
+      ["subject_02"],
+    ]);
+  });
+
+  test.each([
+    ["the host", WELLTORY, "/"],
+    ["the archive's folder", `/m/${WELLTORY.split("/").at(-1)}`, "/m"],
+    ["the archive itself", "/copy.zip", "/copy.zip"],
+    ["the archive itself, under any name", "/latest", "/latest"],
+  ])("a mirror may stand for %s", async (_, path, mirror) => {
+    const { url } = await archives({ [path]: zipOf("subject_01/PPG.csv") });
+    expect(await fetchDataset("welltory", quick(scratch(), { mirror: url + mirror }))).toMatchObject({ records: 1 });
+  });
+
+  test("Zenodo's two archives are both taken, each checked against its MD5", async () => {
+    const [af, sinus] = [zipOf("a/mimic_perform_af_001.hea"), zipOf("b/mimic_perform_non_af_001.hea")];
+    const { url } = await archives({
+      "/record/6807403/files/mimic_perform_af_wfdb.zip?download=1": af,
+      "/record/6807403/files/mimic_perform_non_af_wfdb.zip?download=1": sinus,
+    });
+    const options = quick(scratch(), { mirror: url, attempts: 1 });
+    await expect(fetchDataset("mimic-af", options)).rejects.toThrow(
+      /af_wfdb.zip.*does not match the publisher's checksum/,
+    );
+
+    const { publisher } = DATASETS["mimic-af"];
+    const published = publisher.archives;
+    onTestFinished(() => void Object.assign(publisher, { archives: published }));
+    publisher.archives = [af, sinus].map((bytes, i) => ({ ...published[i], checksum: `md5:${hash("md5", bytes)}` }));
+    expect(await fetchDataset("mimic-af", options)).toMatchObject({ files: 2, records: 2, expectedRecords: 35 });
   });
 });
 

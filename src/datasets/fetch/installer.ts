@@ -6,7 +6,7 @@ import type { StagedFolder } from "../../system/staged-folder.js";
 import type { Dataset } from "../dataset.js";
 import { type Checksum, checksumOf, matches, OWN_SUMS, readOwnSums } from "./checksums.js";
 
-/** The largest file of any dataset here is 3 MB, and the largest dataset 153 MB. */
+/** The largest file of any dataset here is a few MB, and the largest dataset 153 MB. */
 export const MAX_ENTRY_BYTES = 200_000_000;
 export const MAX_TOTAL_BYTES = 2_000_000_000;
 
@@ -25,7 +25,7 @@ export function checkInside(name: string, source: string): void {
  * Puts a dataset's files into its folder, each at one fixed place however they were packed, and notes their checksums.
  */
 export class Installer {
-  added = 0;
+  readonly added: Set<string> = new Set();
   private readonly sums: Map<string, Checksum>;
   private bytes = 0;
 
@@ -71,7 +71,7 @@ export class Installer {
     }
     this.folder.write(this.placeOf(path), bytes);
     this.sums.set(this.placeOf(path), checksum ?? checksumOf(bytes));
-    this.added++;
+    this.added.add(this.placeOf(path));
   }
 
   commit(): void {

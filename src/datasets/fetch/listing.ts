@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { fileError } from "../../core/errors.js";
 import { validate } from "../../core/validate.js";
-import type { Publisher } from "../dataset.js";
+import type { ListingPublisher } from "../dataset.js";
 import { type Checksum, PUBLISHER_SUMS, parseSums } from "./checksums.js";
 
 export interface RemoteFile {
@@ -14,8 +14,28 @@ export interface RemoteFile {
 const dataverseFile = z.object({
   label: z.string(),
   directoryLabel: z.string().optional(),
-  dataFile: z.object({ id: z.int(), filesize: z.number(), md5: z.string() }),
+  dataFile: z
+    .object({
+      id: z.int(),
+      filesize: z.number(),
+      checksum: z.object({ type: z.string().regex(/^(md5|sha-?(1|256|512))$/i), value: z.string() }).optional(),
+      md5: z.string().optional(),
+      originalFileFormat: z.string().optional(),
+      originalFileSize: z.number().optional(),
+    })
+    .refine(({ checksum, md5 }) => checksum ?? md5, "it has no checksum"),
 });
+
+function remoteFile({ label, directoryLabel, dataFile }: z.output<typeof dataverseFile>, base: string): RemoteFile {
+  const { id, filesize, md5, checksum = { type: "md5", value: md5 }, originalFileFormat, originalFileSize } = dataFile;
+  return {
+    path: directoryLabel ? `${directoryLabel}/${label}` : label,
+    // Dataverse serves a table converted to tabs, but lists the checksum of the file that was uploaded.
+    url: `${base}/api/access/datafile/${id}${originalFileFormat ? "?format=original" : ""}`,
+    checksum: `${checksum.type.replace("-", "")}:${checksum.value}`.toLowerCase(),
+    size: originalFileFormat ? originalFileSize : filesize,
+  };
+}
 
 const dataverseListing = z.object({
   data: z.object({ latestVersion: z.object({ files: z.array(z.looseObject({ label: z.string() })) }) }),
@@ -23,10 +43,10 @@ const dataverseListing = z.object({
 
 /** Every file that the publisher lists. `getText` fetches a page. */
 export async function listFiles(
-  publisher: Exclude<Publisher, { type: "zip" }>,
+  publisher: ListingPublisher,
   getText: (url: string) => Promise<string>,
 ): Promise<RemoteFile[]> {
-  const base = publisher.baseUrl.replace(/\/+$/, "");
+  const base = publisher.baseUrl;
   if (publisher.type === "physionet") {
     const sums = parseSums(await getText(`${base}/${PUBLISHER_SUMS}`));
     return [...sums].map(([path, checksum]) => ({ path, checksum, url: `${base}/${encodeURI(path)}` }));
@@ -39,13 +59,8 @@ export async function listFiles(
   } catch {
     throw fileError(url, "the answer is not a list of files", "Try again later, or import a copy with --from.");
   }
-  return validate(dataverseListing, listing, url)
-    .data.latestVersion.files.filter(({ label }) => label.endsWith(publisher.extension))
-    .map((file) => validate(dataverseFile, file, url))
-    .map(({ label, directoryLabel, dataFile }) => ({
-      path: directoryLabel ? `${directoryLabel}/${label}` : label,
-      url: `${base}/api/access/datafile/${dataFile.id}`,
-      checksum: `md5:${dataFile.md5}`,
-      size: dataFile.filesize,
-    }));
+  const { files } = validate(dataverseListing, listing, url).data.latestVersion;
+  // One edition is enough.
+  const preferred = files.filter(({ label }) => label.endsWith(publisher.extension));
+  return (preferred.length > 0 ? preferred : files).map((file) => remoteFile(validate(dataverseFile, file, url), base));
 }

@@ -100,10 +100,10 @@ export const capnobase: Dataset = {
   },
   ...filesByRole({
     mat: /\/(\d{4})_8min\.mat$/i,
-    signal: /\/(\d{4})_8min_signal\.csv$/i,
-    labels: /\/(\d{4})_8min_labels\.csv$/i,
-    reference: /\/(\d{4})_8min_reference\.csv$/i,
-    param: /\/(\d{4})_8min_param\.csv$/i,
+    signal: /\/(\d{4})_8min_signal\.(?:csv|tab)$/i,
+    labels: /\/(\d{4})_8min_labels\.(?:csv|tab)$/i,
+    reference: /\/(\d{4})_8min_reference\.(?:csv|tab)$/i,
+    param: /\/(\d{4})_8min_param\.(?:csv|tab)$/i,
   }),
   load,
 };
