@@ -8,6 +8,7 @@ import { POLARITIES } from "../../recordings/polarity.js";
 import type { OpenDataset } from "../dataset.js";
 
 const file = z.string().min(1);
+const label = z.union([z.string().min(1).max(200), z.number()], { error: "expected a name or a number" });
 
 const reading = {
   fs: z
@@ -23,6 +24,8 @@ const reading = {
 const entrySchema = z.strictObject({
   id: z.string().min(1).max(200).optional().describe("By default the file's name"),
   file: file.describe("The recording, from the manifest's folder"),
+  subject: label.optional().describe("Who was recorded. Records of one subject count once in intervals and tests"),
+  group: label.optional().describe("An activity or other part of the study, which gets a summary of its own"),
   ...reading,
   beats: z
     .union([file, z.array(z.number())], { error: "expected a file name or a list of seconds" })
@@ -67,7 +70,13 @@ export function openManifest(path: string): OpenDataset {
     const files = named.flatMap(([role, value]) =>
       typeof value === "string" ? [[role, resolve(dirname(path), value)]] : [],
     );
-    return { id, files: Object.fromEntries(files), options: { defaultFs: fs, column, polarity, ...entry } };
+    return {
+      id,
+      ...(entry.subject !== undefined && { subject: String(entry.subject) }),
+      ...(entry.group !== undefined && { group: String(entry.group) }),
+      files: Object.fromEntries(files),
+      options: { defaultFs: fs, column, polarity, ...entry },
+    };
   });
   return { name, loader: "manifest", expectedRecords: records.length, simulated: false, records };
 }
