@@ -1,27 +1,45 @@
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { InputError } from "../core/errors.js";
-import { fetchCommand, findRecords, openDataset } from "../datasets/locate.js";
+import { expectedRecords, fetchCommand, findRecords, openDataset } from "../datasets/locate.js";
 import { DATASETS, SYNTHETIC } from "../datasets/registry.js";
 import { SYNTHETIC_DESCRIPTION, SYNTHETIC_RECORDS } from "../datasets/simulated/synthetic.js";
 import { type Verification, verifyDataset } from "../datasets/verify.js";
 import { printable } from "../report/terminal.js";
 import { type DataOptions, dataDirOf, fetchWithProgress } from "./data.js";
-import { FLAGS, type Handle } from "./flags.js";
+import { exportSignals } from "./datasets-export.js";
+import { collect, DATASET, FLAGS, type Handle } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
 import { printJson, printTables } from "./output.js";
 import { startProgress } from "./progress.js";
 
+function describeSets(sets: Record<string, number>): string {
+  const counts = Object.entries(sets).map(([set, count]) => `${count} ${set}`);
+  return `${counts.join(" and ")} records (each set is whole alone)`;
+}
+
 async function list(_: string[], options: DataOptions & { json?: boolean }, io: Io): Promise<ExitCode> {
   const dataDir = dataDirOf(options, io);
-  const datasets = Object.entries(DATASETS).map(([name, { description, records, sizeMb, terms, citation }]) => {
+  const datasets = Object.entries(DATASETS).map(([name, { description, sets, sizeMb, terms, citation }]) => {
     const found = findRecords(name, dataDir);
+    const records = expectedRecords(name, found);
     const sizes = found
       .flatMap(({ files }) => Object.values(files))
       .map((path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0);
     const onDiskMb = Number((sizes.reduce((sum, size) => sum + size, 0) / 1e6).toFixed(1));
     const partial = found.length > 0 && found.length < records;
-    return { name, description, records, sizeMb, recordsOnDisk: found.length, onDiskMb, partial, terms, citation };
+    return {
+      name,
+      description,
+      records,
+      sets,
+      sizeMb,
+      recordsOnDisk: found.length,
+      onDiskMb,
+      partial,
+      terms,
+      citation,
+    };
   });
   const synthetic = {
     name: SYNTHETIC,
@@ -33,11 +51,11 @@ async function list(_: string[], options: DataOptions & { json?: boolean }, io: 
     return EXIT.done;
   }
   const tables = datasets.map(
-    ({ name, description, records, sizeMb, recordsOnDisk, onDiskMb, partial, terms, citation }) => ({
+    ({ name, description, records, sets, sizeMb, recordsOnDisk, onDiskMb, partial, terms, citation }) => ({
       title: `${name}: ${description}`,
       head: ["", ""],
       rows: [
-        ["Size", `${records} records, ${sizeMb} MB`],
+        ["Size", `${sets ? describeSets(sets) : `${records} records`}, ${sizeMb} MB`],
         [
           "On disk",
           recordsOnDisk > 0
@@ -122,5 +140,18 @@ export function define(command: Command, handle: Handle): void {
       .addOption(FLAGS.dataDir())
       .addOption(FLAGS.json()),
     verify,
+  );
+  handle(
+    command
+      .command("export")
+      .argument("<name>", DATASET)
+      .description("write each record's signals as CSV, without the references, for a method that runs elsewhere")
+      .requiredOption("--out <dir>", "folder for <record>.csv")
+      .option("--records <id,…>", "only these records", collect)
+      .addOption(FLAGS.fromS())
+      .addOption(FLAGS.toS())
+      .addOption(FLAGS.dataDir())
+      .addOption(FLAGS.download()),
+    exportSignals,
   );
 }
