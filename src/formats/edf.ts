@@ -1,94 +1,103 @@
 import { fileError } from "../core/errors.js";
-import type { ChannelFile } from "./channels.js";
-import { type DataFile, GET_AGAIN } from "./file.js";
+import type { ChannelFile, Cut } from "./channels.js";
+import { type EdfHeader, type EdfSignal, hasEdfSignature, readEdfHeader } from "./edf-header.js";
+import { type Extent, emptyChannel, extentOf } from "./extent.js";
+import type { DataFile } from "./file.js";
+import type { Format } from "./format.js";
+import { Malformed, parsing } from "./malformed.js";
 
-const BLOCK_BYTES = 256;
-const ANNOTATIONS = "EDF Annotations";
-/** A discontinuous file is laid out with its pauses; this bounds what that may take. */
-const MAX_SAMPLES = 250_000_000;
+const CHUNK_BYTES = 4 * 2 ** 20;
 
-export const isEdf = (file: DataFile): boolean =>
-  /^0 {7}[^\r\n]{160}\d\d\D\d\d\D..\d\d\D\d\d/.test(file.read(0, 184).toString("latin1"));
+const isAnnotations = ({ name }: EdfSignal): boolean => /^[EB]DF Annotations$/.test(name);
 
-interface SignalSpec {
-  name: string;
-  samples: number;
-  /** Of its samples within a data record. */
-  offsetBytes: number;
-  scale: number;
-  shift: number;
-}
-
-function parseSignals(header: string, count: number): SignalSpec[] {
-  // Each field is stored for all signals before the next field; `before` is the width of the earlier fields.
-  const field = (before: number, width: number, signal: number): string =>
-    header.slice(before * count + signal * width, before * count + (signal + 1) * width).trim();
-  let offsetBytes = 0;
-  return Array.from({ length: count }, (_, i) => {
-    const number = (before: number): number => Number.parseFloat(field(before, 8, i).replace(",", "."));
-    const [physicalMin, physicalMax, digitalMin, digitalMax, samples] = [
-      number(104),
-      number(112),
-      number(120),
-      number(128),
-      number(216),
-    ];
-    const scale = (physicalMax - physicalMin) / (digitalMax - digitalMin);
-    const signal = { name: field(0, 16, i), samples, offsetBytes, scale, shift: physicalMin - scale * digitalMin };
-    offsetBytes += 2 * samples;
-    return signal;
-  });
-}
-
-/** EDF and EDF+. The pauses of a discontinuous EDF+ file become gaps. */
-export function openEdf(file: DataFile): ChannelFile {
-  const { path } = file;
-  const damaged = (what: string): Error => fileError(path, `it is cut short or damaged: ${what}`, GET_AGAIN);
-  const head = file.read(0, BLOCK_BYTES).toString("latin1");
-  const [stated, recordS, count] = [
-    Number(head.slice(236, 244)),
-    Number(head.slice(244, 252)),
-    Number(head.slice(252, 256)),
-  ];
-  const headerBytes = BLOCK_BYTES * (count + 1);
-  if (!Number.isInteger(count) || count < 1 || !Number.isInteger(stated) || !(recordS > 0) || file.size < headerBytes) {
-    throw damaged("its EDF header is not valid");
-  }
-  const signals = parseSignals(file.read(BLOCK_BYTES, headerBytes - BLOCK_BYTES).toString("latin1"), count);
-  if (!signals.every(({ samples }) => Number.isInteger(samples) && samples > 0)) {
-    throw damaged("a signal has no valid length");
-  }
-  const recordBytes = signals.reduce((sum, { samples }) => sum + 2 * samples, 0);
-  const stored = Math.floor((file.size - headerBytes) / recordBytes);
-  // A recorder that was not stopped leaves the count at −1.
-  const records = stated < 0 ? stored : stated;
-  if (stored < records || records === 0) throw damaged(`it has ${stored} of ${Math.max(1, records)} data records`);
-  const waves = signals.filter(({ name }) => name !== ANNOTATIONS);
-  const clock = head.startsWith("EDF+D", 192) ? signals.find(({ name }) => name === ANNOTATIONS) : undefined;
-
-  const read = (indices: readonly number[]): Float64Array[] => {
-    const bytes = file.read(headerBytes, records * recordBytes);
-    const onsetsS = Array.from({ length: records }, (_, record) => {
-      const at = record * recordBytes + (clock?.offsetBytes ?? 0);
-      return clock ? Number.parseFloat(bytes.toString("latin1", at, at + 2 * clock.samples)) : record * recordS;
-    });
-    if (!onsetsS.every((onsetS, i) => onsetS >= (onsetsS[i - 1] ?? onsetS))) {
-      throw damaged("its records' times are out of order");
+/** Gives the samples of one signal in each of some data records, reading many records at a time. */
+function* partsOf(file: DataFile, header: EdfHeader, signal: EdfSignal, { from, to }: Extent): Generator<Buffer> {
+  const { headerBytes, recordBytes, sampleBytes } = header;
+  const chunkRecords = Math.ceil(CHUNK_BYTES / recordBytes);
+  for (let first = from; first < to; first += chunkRecords) {
+    const bytes = file.read(headerBytes + first * recordBytes, Math.min(chunkRecords, to - first) * recordBytes);
+    for (let at = signal.offsetBytes; at < bytes.length; at += recordBytes) {
+      yield bytes.subarray(at, at + signal.samples * sampleBytes);
     }
-    return indices.map((index) => {
-      const { name, samples, offsetBytes, scale, shift } = waves[index]!;
-      const startOf = (record: number): number => Math.round(((onsetsS[record]! - onsetsS[0]!) * samples) / recordS);
-      const length = startOf(records - 1) + samples;
-      if (!Number.isFinite(scale + shift) || !(length <= MAX_SAMPLES)) {
-        throw damaged(`${name} has no valid range or times`);
-      }
-      const values = new Float64Array(length).fill(Number.NaN);
-      for (let record = 0; record < records; record++) {
-        const [start, at] = [startOf(record), record * recordBytes + offsetBytes];
-        for (let i = 0; i < samples; i++) values[start + i] = bytes.readInt16LE(at + 2 * i) * scale + shift;
-      }
-      return values;
-    });
-  };
-  return { path, channels: waves.map(({ name, samples }) => ({ name, fs: samples / recordS })), read, warnings: [] };
+  }
 }
+
+/** When each data record starts, counted in their lengths from the first. Only a discontinuous file has to be asked. */
+function recordStarts(file: DataFile, header: EdfHeader): (record: number) => number {
+  const { isDiscontinuous, signals, records, recordS } = header;
+  if (!isDiscontinuous) return (record) => record;
+  const clock = signals.find(isAnnotations);
+  if (!clock) throw new Malformed("it is marked as discontinuous, but has no annotations to give its times");
+  const onsetsS = Float64Array.from(partsOf(file, header, clock, { from: 0, to: records }), (part) =>
+    Number.parseFloat(part.toString("latin1", 0, 32)),
+  );
+  // Rounded onsets may overlap a little.
+  if (!onsetsS.every((onsetS, i) => Number.isFinite(onsetS) && (i === 0 || onsetS > onsetsS[i - 1]! + recordS / 2))) {
+    throw new Malformed("its records' times are out of order");
+  }
+  return (record) => (onsetsS[record]! - onsetsS[0]!) / recordS;
+}
+
+/** The first of `count` indices for which `holds` is true, given that it stays true from there on. */
+function firstWhere(count: number, holds: (index: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (holds(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+function openEdf(file: DataFile, cut: Cut): ChannelFile {
+  const { path } = file;
+  const header = readEdfHeader(file);
+  const { records, recordS, sampleBytes } = header;
+  const waves = header.signals.filter((signal) => !isAnnotations(signal));
+  if (waves.length === 0) throw fileError(path, "it holds only annotations", "Name the file that has the signals.");
+  if (recordS === 0) throw new Malformed("its data records have no duration");
+  const startOf = recordStarts(file, header);
+  const { from, to } = extentOf(path, cut, startOf(records - 1) + 1, 1 / recordS);
+  const needed = {
+    from: firstWhere(records, (record) => startOf(record) + 1 > from),
+    to: firstWhere(records, (record) => startOf(record) >= to),
+  };
+
+  const startUnixS = header.startUnixS && header.startUnixS + from * recordS;
+
+  const readChannel = (signal: EdfSignal): Float64Array => {
+    const { name, samples, scale, shift } = signal;
+    if (!Number.isFinite(scale + shift)) throw new Malformed(`${name} has no valid range`);
+    const values = emptyChannel(path, Math.round((to - from) * samples), samples / recordS);
+    let record = needed.from;
+    for (const part of partsOf(file, header, signal, needed)) {
+      const start = Math.round((startOf(record++) - from) * samples);
+      const end = Math.min(samples, values.length - start);
+      for (let i = Math.max(0, -start); i < end; i++) {
+        values[start + i] = part.readIntLE(sampleBytes * i, sampleBytes) * scale + shift;
+      }
+    }
+    return values;
+  };
+  return {
+    path,
+    channels: waves.map(({ name, unit, samples }) => ({
+      name,
+      fs: samples / recordS,
+      unit: unit || undefined,
+      startUnixS,
+    })),
+    cutFromS: from * recordS,
+    read: (indices) => parsing(path, () => indices.map((index) => readChannel(waves[index]!))),
+    warnings: [],
+  };
+}
+
+/** EDF and EDF+, and their 24-bit forms BDF and BDF+. The pauses of a discontinuous file become gaps. */
+export const EDF: Format = {
+  hasSignature: hasEdfSignature,
+  extension: /\.[eb]df$/i,
+  // Only the data records that are asked for are read.
+  isStreamed: true,
+  open: (file, cut) => parsing(file.path, () => openEdf(file, cut)),
+};

@@ -2,28 +2,20 @@ import { existsSync } from "node:fs";
 import { fileError } from "../core/errors.js";
 import { gunzipped, isZip, type Member, zipMembers } from "./archive.js";
 import type { ChannelFile, Cut } from "./channels.js";
-import { isEdf, openEdf } from "./edf.js";
+import { EDF } from "./edf.js";
 import { withoutEmpaticaHeader } from "./empatica.js";
 import { type DataFile, openFile, withinLimit } from "./file.js";
 import type { BundleFormat, Format } from "./format.js";
-import { isMat, openMat } from "./mat/mat.js";
+import { MAT } from "./mat/mat.js";
+import { NPY, NPZ } from "./numpy.js";
 import { openTable } from "./table/table.js";
-import { openVideo } from "./video.js";
-import { openWfdb } from "./wfdb.js";
+import { VIDEO } from "./video.js";
+import { openWfdb } from "./wfdb/record.js";
 
 /** The first whose signature fits is taken; failing that, the first whose extension does; failing that, a table. */
-const FORMATS: Format[] = [
-  { hasSignature: (_, file) => isMat(file), extension: /\.mat$/i, open: openMat },
-  { hasSignature: (_, file) => isEdf(file), extension: /\.edf$/i, open: openEdf },
-  {
-    hasSignature: () => false,
-    extension: /\.(mp4|m4v|mov|mkv|webm|avi|3gp|mpe?g|wmv)$/i,
-    isStreamed: true,
-    open: (file) => openVideo(file.path),
-  },
-];
+const FORMATS: Format[] = [MAT, NPY, EDF, VIDEO];
 
-const BUNDLE_FORMATS: BundleFormat[] = [];
+const BUNDLE_FORMATS: BundleFormat[] = [NPZ];
 
 function openBundle(path: string, members: readonly Member[], archive?: DataFile): ChannelFile | Promise<ChannelFile> {
   const format = BUNDLE_FORMATS.find(({ holds }) => holds(members));
@@ -54,7 +46,7 @@ export async function openChannels(path: string, cut: Cut = {}): Promise<Channel
   // WFDB names a record without an extension, and keeps its samples in a .dat or .mat file beside the header.
   const header = `${path.replace(/\.(hea|dat|mat)$/i, "")}.hea`;
   if (/\.hea$/i.test(path) || (existsSync(header) && (/\.(dat|mat)$/i.test(path) || !existsSync(path)))) {
-    return openWfdb(/\.hea$/i.test(path) ? path : header);
+    return openWfdb(/\.hea$/i.test(path) ? path : header, cut);
   }
   return openData(openFile(path, Number.POSITIVE_INFINITY), cut);
 }

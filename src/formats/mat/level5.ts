@@ -1,80 +1,72 @@
-import { inflateSync } from "node:zlib";
-import { read } from "mat-for-js";
-import { type MatVariable, toSeries } from "./variable.js";
+import { constants, inflateSync } from "node:zlib";
+import { fileError } from "../../core/errors.js";
+import { inflate } from "../archive.js";
+import { type DataFile, MAX_FILE_BYTES } from "../file.js";
+import { damaged, Malformed, parsing } from "../malformed.js";
+import type { Bytes } from "../stored-numbers.js";
+import { inflateToDisk } from "./inflate-to-disk.js";
+import { COMPRESSED, type Element, elementsOf, readMatrixElement } from "./level5-matrix.js";
+import type { MatStruct, MatValue, WithVariables } from "./value.js";
 
 const HEADER_BYTES = 128;
-const [MATRIX, COMPRESSED] = [14, 15];
-const [STRUCT_CLASS, SPARSE_CLASS, LAST_NUMERIC_CLASS, OPAQUE_CLASS] = [2, 5, 15, 17];
-/** mat-for-js turns every value into a JavaScript number, several times over. */
-const MAX_VARIABLE_BYTES = 500_000_000;
+const MAX_VARIABLES = 20_000;
+/** A larger variable, such as a whole collection of records, is unpacked to disk. */
+const MAX_HELD_BYTES = 32_000_000;
+/** Enough compressed bytes to hold the first eight of any stream. */
+const PEEK_BYTES = 512;
 
-interface Element {
-  type: number;
-  /** With its tag. */
-  whole: Buffer;
-  body: Buffer;
+function storedVariables(file: DataFile): Element[] {
+  if (file.size < HEADER_BYTES) throw new Malformed("its header is not whole");
+  const isLittle = file.read(HEADER_BYTES - 2, 2).toString("latin1") === "IM";
+  const stored: Element[] = [];
+  for (const element of elementsOf({ source: file, isLittle, start: HEADER_BYTES, size: file.size - HEADER_BYTES })) {
+    if (stored.push(element) > MAX_VARIABLES) {
+      throw fileError(file.path, `it holds more than the limit of ${MAX_VARIABLES} variables`, "Save fewer.");
+    }
+  }
+  return stored;
 }
 
-function* elementsOf(bytes: Buffer, littleEndian: boolean): Generator<Element> {
-  const word = (at: number): number => (littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at));
-  for (let at = 0; at + 8 <= bytes.length; ) {
-    const isSmall = word(at) >>> 16 !== 0;
-    const [type, size, tag] = isSmall ? [word(at) & 0xffff, word(at) >>> 16, 4] : [word(at), word(at + 4), 8];
-    if (at + tag + size > bytes.length) throw new Error("a variable runs past the end");
-    const end = at + (type === COMPRESSED ? tag + size : Math.ceil((tag + size) / 8) * 8);
-    yield { type, whole: bytes.subarray(at, end), body: bytes.subarray(at + tag, at + tag + size) };
-    at = end;
+/** What a compressed variable says that it unpacks to, with its tag and padding. */
+function statedBytes(file: DataFile, { start, size, isLittle }: Element): number {
+  try {
+    const head = inflateSync(file.read(start, Math.min(size, PEEK_BYTES)), { finishFlush: constants.Z_SYNC_FLUSH });
+    return 16 + (isLittle ? head.readUInt32LE(4) : head.readUInt32BE(4));
+  } catch {
+    throw damaged(file.path, "a compressed variable does not start as one");
   }
 }
 
-/**
- * Readies a matrix for mat-for-js, which trusts sizes and so would loop without end on a damaged one, and which
- * fails on objects and on text beyond ASCII. What is not numeric is marked as opaque, a class that it passes over.
- */
-function screen(matrix: Buffer, littleEndian: boolean): void {
-  const [flags, dimensions, ...rest] = elementsOf(matrix, littleEndian);
-  if (!flags || !dimensions) return;
-  const classAt = littleEndian ? 0 : 3;
-  const kind = flags.body[classAt] ?? 0;
-  const sizes = Array.from({ length: dimensions.body.length >> 2 }, (_, i) =>
-    littleEndian ? dimensions.body.readUInt32LE(4 * i) : dimensions.body.readUInt32BE(4 * i),
-  );
-  const count = sizes.reduce((product, size) => product * Math.max(1, size), 1);
-  const isNumeric = kind > SPARSE_CLASS && kind <= LAST_NUMERIC_CLASS;
-  const isStruct = kind === STRUCT_CLASS && count === 1 && (rest[1]?.body.some(Boolean) ?? false);
-  if (isNumeric && !sizes.includes(0) && count > (rest[1]?.body.length ?? 0)) {
-    throw new Error("a variable is smaller than it claims");
-  }
-  if (kind === 0) throw new Error("a variable has no class");
-  if (isStruct) for (const { type, body } of rest) if (type === MATRIX) screen(body, littleEndian);
-  if (!(isStruct || (isNumeric && sizes.length === 2 && count <= matrix.length))) flags.body[classAt] = OPAQUE_CLASS;
+async function unpack(file: DataFile, { start, size }: Element, maxBytes: number): Promise<Bytes> {
+  if (maxBytes > MAX_HELD_BYTES) return inflateToDisk(file, start, size, maxBytes);
+  const bytes = inflate(file.path, file.read(start, size), "zlib", { maxBytes, likelyBytes: maxBytes });
+  return { size: bytes.length, read: (from, length) => bytes.subarray(from, from + length) };
 }
 
-function flatten(name: string, value: unknown): MatVariable[] {
-  if (!Array.isArray(value)) {
-    const fields = typeof value === "object" && value !== null ? Object.entries(value) : [];
-    return fields.flatMap(([key, field]) => flatten(`${name}.${key}`, field));
-  }
-  const columns = Array.isArray(value[0]) ? value[0].length : 1;
-  const values: unknown[] = Array.isArray(value[0]) ? value.flat() : value;
-  if (values.length > 0 && typeof values[0] !== "number" && typeof values[0] !== "bigint") return [];
-  const series =
-    values.length === 0 ? [new Float64Array()] : toSeries(Float64Array.from(values, Number), value.length, columns);
-  return [{ name, series: series.length, length: series[0]!.length, read: () => series }];
+function onlyElement(source: Bytes, isLittle: boolean): Element {
+  const [element] = elementsOf({ source, isLittle, start: 0, size: source.size });
+  if (!element) throw new Malformed("a compressed variable is empty");
+  return element;
 }
 
-export function level5Variables(bytes: Buffer): MatVariable[] {
-  const littleEndian = bytes.toString("latin1", 126, 128) === "IM";
-  return [...elementsOf(bytes.subarray(HEADER_BYTES), littleEndian)].flatMap((stored) => {
-    const plain =
-      stored.type === COMPRESSED ? inflateSync(stored.body, { maxOutputLength: MAX_VARIABLE_BYTES }) : stored.whole;
-    const [element] = elementsOf(plain, littleEndian);
-    if (element?.type !== MATRIX) throw new Error("a variable is of no known type");
-    if (plain.length > MAX_VARIABLE_BYTES) throw new Error("a variable is over 500 MB");
-    screen(element.body, littleEndian);
-    const alone = new Uint8Array(HEADER_BYTES + Math.ceil(plain.length / 8) * 8);
-    alone.set(bytes.subarray(0, HEADER_BYTES));
-    alone.set(plain, HEADER_BYTES);
-    return Object.entries(read(alone.buffer).data).flatMap(([name, value]) => flatten(name, value));
-  });
+/** Unpacks each compressed variable once. The numbers in them are decoded only when asked for. */
+export async function openLevel5(file: DataFile): Promise<WithVariables> {
+  const { path } = file;
+  const stored = parsing(path, () => storedVariables(file));
+  const sizes = stored.map((element) => (element.type === COMPRESSED ? statedBytes(file, element) : 0));
+  if (sizes.reduce((sum, size) => sum + size, 0) > MAX_FILE_BYTES) {
+    const cause = `it unpacks to more than the limit of ${MAX_FILE_BYTES / 1e6} MB`;
+    throw fileError(path, cause, "Save it with -v7.3, or split it into parts.");
+  }
+  const values = new Map<string, MatValue>();
+  for (const [i, element] of stored.entries()) {
+    const unpacked = element.type === COMPRESSED ? await unpack(file, element, sizes[i]!) : undefined;
+    const { name, value } = parsing(path, () =>
+      readMatrixElement(unpacked ? onlyElement(unpacked, element.isLittle) : element),
+    );
+    // The one without a name is MATLAB's own store for the insides of objects.
+    if (name !== "") values.set(name, value);
+  }
+  const variables: MatStruct = { kind: "struct", keys: () => [...values.keys()], get: (key) => values.get(key) };
+  return (use) => parsing(path, () => use(variables));
 }

@@ -1,43 +1,30 @@
-import { fileError, InputError, messageOf } from "../../core/errors.js";
-import type { Channel, ChannelFile } from "../channels.js";
+import { fileError } from "../../core/errors.js";
+import { openArrays, readMatrix } from "../arrays.js";
+import type { ChannelFile } from "../channels.js";
 import { type DataFile, GET_AGAIN } from "../file.js";
-import type { MatVariable } from "./variable.js";
+import type { Format } from "../format.js";
+import { contentsOf, type MatStruct, type MatValue, valueAt, type WithVariables } from "./value.js";
 
-const MAX_SERIES = 64;
-const RATE_NAME = /(^|[._])(fs|sr|srate|sfreq|rate|sampl\w*?_?(rate|freq\w*))(\.|_|$)/i;
+/** The header is free text, and then a version and a mark of the byte order. */
+const VERSIONS: Record<string, "5" | "7.3"> = {
+  "\0\x01IM": "5",
+  "\x01\0MI": "5",
+  "\0\x02IM": "7.3",
+  "\x02\0MI": "7.3",
+};
 
-export const isMat = (file: DataFile): boolean => /^MATLAB (5\.0|7\.3) MAT/.test(file.read(0, 20).toString("latin1"));
+const versionOf = (file: DataFile): "5" | "7.3" | undefined => VERSIONS[file.read(124, 4).toString("latin1")];
 
-type Access = <T>(names: readonly string[] | undefined, use: (variables: MatVariable[]) => T) => T;
+/** A file that is cut within its header is known by the usual text. */
+export const isMat = (file: DataFile): boolean =>
+  versionOf(file) !== undefined || /^MATLAB (5\.0|7\.3) MAT/.test(file.read(0, 20).toString("latin1"));
 
-/** Loads the library for the file's kind, and reports any failure of it as damage to the file. */
-async function access(file: DataFile): Promise<Access> {
-  const { path } = file;
-  if (!isMat(file)) {
-    throw fileError(path, "it is not a MAT file of Level 5 or v7.3", `${GET_AGAIN} From MATLAB, save with -v7.`);
-  }
-  let open: Access;
-  if (file.read(7, 1).toString() === "7") {
-    const { withHdf5Variables } = await import("./hdf5.js");
-    open = (names, use) => withHdf5Variables(path, names, use);
-  } else {
-    const { level5Variables } = await import("./level5.js");
-    let variables: MatVariable[] | undefined;
-    open = (_, use) => {
-      variables ??= level5Variables(file.read(0, file.size));
-      return use(variables);
-    };
-  }
-  return (names, use) => {
-    try {
-      return open(names, use);
-    } catch (error) {
-      if (error instanceof InputError) throw error;
-      // HDF5 gives its whole call stack; the last frame has the cause.
-      const detail = [...messageOf(error).matchAll(/\(\): ([^:\n]+)/g)].at(-1)?.[1] ?? messageOf(error).split("\n")[0];
-      throw fileError(path, `it is cut short or damaged (${detail})`, GET_AGAIN);
-    }
-  };
+async function openVariables(file: DataFile): Promise<WithVariables> {
+  const version = versionOf(file);
+  if (version === "5") return (await import("./level5.js")).openLevel5(file);
+  if (version === "7.3") return (await import("./hdf5.js")).openHdf5(file);
+  const cause = isMat(file) ? "it is cut short or damaged in its header" : "it is not a MAT file of Level 5 or v7.3";
+  throw fileError(file.path, cause, `${GET_AGAIN} From MATLAB or Octave, save with -v7.`);
 }
 
 /** The series of each named variable, all of which must be there. */
@@ -45,53 +32,73 @@ export async function readMatVariables<Name extends string>(
   file: DataFile,
   names: readonly Name[],
 ): Promise<Record<Name, Float64Array[]>> {
-  return (await access(file))(names, (variables) => {
+  return (await openVariables(file))((variables) => {
     const entries = names.map((name) => {
-      const variable = variables.find((known) => known.name === name);
-      if (!variable) {
+      const value = valueAt(variables, name);
+      if (value?.kind !== "numbers") {
         throw fileError(file.path, `it has no numeric variable ${name}`, "Check that it is the right file, and whole.");
       }
-      return [name, variable.read()];
+      return [name, readMatrix(file.path, value.matrix)];
     });
     return Object.fromEntries(entries);
   });
 }
 
-/**
- * A scalar such as `fs`; of several, the one named for the channel, as `samplingrate.pleth` is for `signal.pleth.y`.
- */
-function statedRate(channel: string, variables: readonly MatVariable[]): number | undefined {
-  const rates = variables.filter(({ name, length }) => length === 1 && RATE_NAME.test(name));
-  const parts = (name: string): string[] =>
-    name
-      .toLowerCase()
-      .split(/[._]/)
-      .filter((part) => !RATE_NAME.test(part));
-  const shared = ({ name }: MatVariable): number => parts(name).filter((part) => parts(channel).includes(part)).length;
-  const own = rates.filter(shared).sort((a, b) => shared(b) - shared(a))[0];
-  const general = rates.length === 1 ? rates[0] : rates.find(({ name }) => parts(name).length === 0);
-  return (own ?? general)?.read()[0]?.[0];
+/** One element of a struct array or cell array. Its values are read when asked for, by dotted names such as "ppg.v". */
+export interface MatElement {
+  /** Of its numbers and texts. */
+  names: string[];
+  /** One series for a vector or a single number, and one for each line of a matrix. */
+  numbers(name: string): Float64Array[] | undefined;
+  text(name: string): string | undefined;
 }
 
-/**
- * The longest arrays of a MAT file as channels: short ones are labels or settings. A matrix gives "name.1", "name.2"…
- */
-export async function openMat(file: DataFile): Promise<ChannelFile> {
-  const open = await access(file);
-  const found = open(undefined, (variables) => {
-    const longest = Math.max(2, ...variables.map(({ length }) => length));
-    return variables
-      .filter(({ length, series }) => length > 1 && length >= longest / 20 && series <= MAX_SERIES)
-      .flatMap(({ name, series }) =>
-        Array.from({ length: series }, (_, index): Channel & { variable: string; index: number } => ({
-          name: series > 1 ? `${name}.${index + 1}` : name,
-          fs: statedRate(name, variables),
-          variable: name,
-          index,
-        })),
-      );
-  });
-  const readOne = ({ variable, index }: (typeof found)[number]): Float64Array =>
-    open([variable], (variables) => variables.find(({ name }) => name === variable)!.read()[index]!);
-  return { path: file.path, channels: found, warnings: [], read: (indices) => indices.map((i) => readOne(found[i]!)) };
+/** A file that holds a collection. Keep it for all the elements, since opening it may unpack the whole. */
+export interface MatFile {
+  /** The elements of a struct array or cell array; 1 for a plain struct, and undefined for anything else. */
+  count(name: string): Promise<number | undefined>;
+  /** Counted from 0. */
+  element(name: string, index: number): Promise<MatElement>;
 }
+
+function elementsAt(variables: MatStruct, name: string): { length: number; at(index: number): MatValue } | undefined {
+  const value = valueAt(variables, name);
+  if (value?.kind === "struct") return { length: 1, at: () => value };
+  return value?.kind === "structs" || value?.kind === "cells" ? value : undefined;
+}
+
+export async function openMatFile(file: DataFile): Promise<MatFile> {
+  const withVariables = await openVariables(file);
+  const readElement = (variables: MatStruct, name: string, index: number): MatElement => {
+    const elements = elementsAt(variables, name);
+    if (!elements || index >= elements.length) {
+      throw fileError(file.path, `it has no ${name}(${index + 1})`, "Check that it is the right file, and whole.");
+    }
+    const element = elements.at(index);
+    const { arrays, texts } = contentsOf(element);
+    const withValue = <T>(field: string, use: (value: MatValue | undefined) => T): T =>
+      withVariables(() => use(valueAt(element, field)));
+    return {
+      names: [...arrays.map((array) => array.name), ...texts],
+      numbers: (field) =>
+        withValue(field, (value) => (value?.kind === "numbers" ? readMatrix(file.path, value.matrix) : undefined)),
+      text: (field) => withValue(field, (value) => (value?.kind === "text" ? value.read() : undefined)),
+    };
+  };
+  return {
+    count: async (name) => withVariables((variables) => elementsAt(variables, name)?.length),
+    element: async (name, index) => withVariables((variables) => readElement(variables, name, index)),
+  };
+}
+
+/** Every numeric array of a MAT file, however deep in structs and cells, as channels. */
+export async function openMat(file: DataFile): Promise<ChannelFile> {
+  const withVariables = await openVariables(file);
+  const opened = withVariables((variables) => {
+    const { arrays, skipped } = contentsOf(variables);
+    return openArrays(file.path, arrays, skipped);
+  });
+  return { ...opened, read: (indices) => withVariables(() => opened.read(indices)) };
+}
+
+export const MAT: Format = { hasSignature: (_, file) => isMat(file), extension: /\.mat$/i, open: openMat };

@@ -1,5 +1,4 @@
-/** Thrown for bytes that break the rules of their format. The message says which. */
-export class Malformed extends Error {}
+import { Malformed } from "../malformed.js";
 
 /** Reads numbers of up to 31 bits, highest bit first. */
 export class BitReader {

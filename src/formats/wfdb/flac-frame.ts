@@ -1,4 +1,5 @@
-import { BitReader, Malformed } from "./bit-reader.js";
+import { Malformed } from "../malformed.js";
+import { BitReader } from "./bit-reader.js";
 
 /** What a FLAC stream says of itself at its start. */
 export interface StreamInfo {

@@ -1,9 +1,8 @@
 // FLAC (RFC 9639) is decoded here because the decoders on npm are made for playing sound: they give floats, cannot
 // start in the middle, and pass over a damaged frame, which would move every later sample in time.
-import { fileError } from "../../core/errors.js";
 import type { Extent } from "../extent.js";
-import { type DataFile, GET_AGAIN } from "../file.js";
-import { Malformed } from "./bit-reader.js";
+import type { DataFile } from "../file.js";
+import { Malformed, parsing } from "../malformed.js";
 import { decodeFrame, type FlacFrame, type StreamInfo } from "./flac-frame.js";
 
 const STREAM_INFO_END = 42;
@@ -102,14 +101,9 @@ function readChannel(
 }
 
 export function openFlac(file: DataFile): FlacStream {
-  const guarded = <T>(work: () => T): T => {
-    try {
-      return work();
-    } catch (error) {
-      if (!(error instanceof Malformed)) throw error;
-      throw fileError(file.path, `it is cut short or damaged: ${error.message}`, GET_AGAIN);
-    }
+  const info = parsing(file.path, () => readStreamInfo(file));
+  return {
+    ...info,
+    read: (channel, extent, into) => parsing(file.path, () => readChannel(file, info, channel, extent, into)),
   };
-  const info = guarded(() => readStreamInfo(file));
-  return { ...info, read: (channel, extent, into) => guarded(() => readChannel(file, info, channel, extent, into)) };
 }

@@ -39,6 +39,8 @@ export interface WfdbHeader {
   frameHz: number;
   /** 0 where the header leaves it open. */
   frames: number;
+  /** The record's date and time, read as UTC since the format has no zone. */
+  startUnixS?: number;
   signals: SignalSpec[];
   segments: SegmentSpec[];
   /** Without their "#". */
@@ -86,13 +88,21 @@ function parseSegment(line: string, path: string): SegmentSpec {
   return { name: fileBelow(name, path), frames: Number(frames) };
 }
 
+/** From "13:05:00.5" and "25/4/1989". Hours and minutes may be left out, and "0/0/0" is no date. */
+function startOf(time = "", date = ""): number | undefined {
+  const [day, month, year] = date.split("/").map(Number);
+  if (!day || !month || !year) return undefined;
+  const sinceMidnightS = time.split(":").reduce((total, part) => 60 * total + Number(part), 0);
+  return Date.UTC(year, month - 1, day) / 1000 + sinceMidnightS || undefined;
+}
+
 /** Reads the header file alone. */
 export function readWfdbHeader(path: string): WfdbHeader {
   openFile(path, MAX_HEADER_BYTES);
   const all = splitLines(readText(path)).map((line) => line.trim());
   const comments = all.filter((line) => line.startsWith("#")).map((line) => line.slice(1).trim());
   const [recordLine = "", ...lines] = all.filter((line) => line !== "" && !line.startsWith("#"));
-  const [record = "", signalsText, rateText = "", framesText = "0"] = recordLine.split(/\s+/);
+  const [record = "", signalsText, rateText = "", framesText = "0", time, date] = recordLine.split(/\s+/);
   const segmentsText = record.match(/\/(\d+)$/)?.[1];
   // After a slash comes the rate of a tape counter, which has no bearing on the samples.
   const frameHz = Number(rateText.split("/")[0] || DEFAULT_RATE_HZ);
@@ -110,5 +120,5 @@ export function readWfdbHeader(path: string): WfdbHeader {
   const listed = lines.slice(0, count);
   const signals = segmentsText ? [] : listed.map((line) => parseSignal(line, path));
   const segments = segmentsText ? listed.map((line) => parseSegment(line, path)) : [];
-  return { path, frameHz, frames, signals, segments, comments };
+  return { path, frameHz, frames, startUnixS: startOf(time, date), signals, segments, comments };
 }

@@ -14,11 +14,12 @@ function listed(names: ReadonlySet<string>): string {
 }
 
 /** A WFDB record, from its header file. Only the segments and bytes that a cut needs are ever read. */
-export function openWfdb(path: string, cut?: Cut): ChannelFile {
+export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
   const header = readWfdbHeader(path);
   const { frameHz } = header;
   const { signals, segments, frames } = layoutOf(header);
-  const { from, to } = extentOf(path, cut ?? {}, frames, frameHz);
+  const { from, to } = extentOf(path, cut, frames, frameHz);
+  const startUnixS = header.startUnixS && header.startUnixS + from / frameHz;
   const warnings: string[] = [];
   const warn = (warning: string): void => {
     if (!warnings.includes(warning)) warnings.push(warning);
@@ -47,8 +48,8 @@ export function openWfdb(path: string, cut?: Cut): ChannelFile {
 
   return {
     path,
-    channels: signals.map(({ name, perFrame, unit }) => ({ name, fs: frameHz * perFrame, unit })),
-    cutFromS: cut && from / frameHz,
+    channels: signals.map(({ name, perFrame, unit }) => ({ name, fs: frameHz * perFrame, unit, startUnixS })),
+    cutFromS: from / frameHz,
     read: (indices) => indices.map(readChannel),
     warnings,
   };

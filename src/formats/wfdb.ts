@@ -1,1 +1,0 @@
-export { openWfdb } from "./wfdb/record.js";
