@@ -1,15 +1,16 @@
 import * as Plot from "@observablehq/plot";
 import type { AnalysisData } from "../report/html/page-data.js";
 import { INK, methodColours } from "./colours.js";
-import { alert, type Child, plainTable, sideBySide } from "./dom.js";
+import { alert, type Child, plainTable } from "./dom.js";
 import { figure } from "./figure.js";
-import { poincareCharts } from "./poincare.js";
+import { hrvSection } from "./hrv-charts.js";
+import { sceneOf } from "./scene.js";
 import { timeline } from "./timeline.js";
 import { unpack } from "./unpack.js";
 
 function spectrumChart({ spectrum, hrBpm }: AnalysisData, colour: string): HTMLElement {
   const options = (width: number): Plot.PlotOptions => ({
-    height: 320,
+    height: 240,
     x: { label: "Frequency (bpm)", ticks: width / 70 },
     y: { label: "Power (share of the peak)", grid: true, domain: [0, 1] },
     marks: [
@@ -24,11 +25,12 @@ function spectrumChart({ spectrum, hrBpm }: AnalysisData, colour: string): HTMLE
 
 export function analysisView(data: AnalysisData): Child[] {
   const colour = methodColours(data.presets, [data.method])(data.method);
-  const view = unpack(data.view);
+  const scene = sceneOf(data.record, [{ name: data.method, colour, view: unpack(data.view) }]);
   return [
     plainTable(data.summary),
     ...data.warnings.map(alert),
-    ...timeline(data.record, view, data.method, colour),
-    sideBySide(data.spectrum.length > 0 && spectrumChart(data, colour), ...poincareCharts(view.poincare, colour)),
+    ...timeline(scene),
+    data.spectrum.length > 0 && spectrumChart(data, colour),
+    hrvSection(scene, data.hrv),
   ];
 }

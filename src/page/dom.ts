@@ -40,6 +40,7 @@ export function chooser(
 export const controls = (...children: Child[]): HTMLElement => element("div", { class: "controls" }, ...children);
 export const note = (text: string): HTMLElement => element("p", { class: "note" }, text);
 export const alert = (text: string): HTMLElement => element("p", { class: "alert" }, text);
+export const aside = (text: string): HTMLElement => element("p", { class: "aside" }, text);
 export const sideBySide = (...children: Child[]): HTMLElement => element("div", { class: "columns" }, ...children);
 
 /** A wide table scrolls by itself, also from the keyboard, and leaves the page at the screen's width. */

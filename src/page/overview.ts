@@ -1,73 +1,73 @@
-import type { PageResult, ReportData, Section } from "../report/html/page-data.js";
-import type { ColourOf } from "./colours.js";
-import { alert, type Child, chooser, controls, element, plainTable, sideBySide } from "./dom.js";
-import {
-  blandAltmanChart,
-  curvesChart,
-  heatMapChart,
-  rankingChart,
-  shortLabels,
-  spreadChart,
-} from "./overview-charts.js";
+import type { Metric, PageTable } from "../report/html/page-data.js";
+import { aside, type Child, chooser, controls, element, note, plainTable, sideBySide } from "./dom.js";
+import { shortLabels } from "./labels.js";
+import { groupsChart, rankingChart, spreadChart } from "./method-charts.js";
+import { blandAltmanChart, curvesChart, heatMapChart } from "./overview-charts.js";
 import { recordsTable } from "./records-table.js";
-import { go, linkTo, type Route } from "./route.js";
+import { go, linkTo } from "./route.js";
+import { methodChooser, type Selection } from "./selection.js";
 
-/** The part of a report that the address selects. */
-export interface Selection {
-  data: ReportData;
-  route: Route;
-  section: Section;
-  result: PageResult;
-  colourOf: ColourOf;
+function choosers({ data, section, group }: Selection, metrics: readonly Metric[], metric?: Metric): HTMLElement {
+  return controls(
+    chooser(
+      "Dataset",
+      data.sections.map(({ key, title }) => [key, title]),
+      section.key,
+      (dataset) => go({ dataset }),
+    ),
+    chooser(
+      "Group",
+      [["", "all records"], ...section.groups.map(({ name }): [string, string] => [name, name])],
+      group?.name ?? "",
+      (name) => go({ group: name || undefined }),
+    ),
+    chooser(
+      "Metric",
+      metrics.map(({ key, label }) => [key, label]),
+      metric?.key ?? "",
+      (key) => go({ metric: key }),
+    ),
+  );
 }
 
-export function methodChooser({ route, section, result }: Selection): Child {
-  const choices = section.results.map(({ method }): [string, string] => [method, method]);
-  return chooser("Method", choices, result.method, (method) => go({ ...route, method }));
+function folded(table: PageTable, draw: (table: PageTable) => HTMLElement = plainTable): HTMLElement {
+  return element("details", {}, element("summary", {}, table.title), draw({ ...table, title: undefined }));
 }
 
 export function overview(selection: Selection): Child[] {
-  const { data, route, section, result, colourOf } = selection;
-  const metrics = data.metrics.filter(({ key }) => section.results.some(({ summary }) => summary[key]));
+  const { data, route, section, group, results, result, colourOf } = selection;
+  const metrics = data.metrics.filter(({ key }) => results.some(({ summary }) => summary[key]));
   const metric = metrics.find(({ key }) => key === (route.metric ?? data.rankBy)) ?? metrics[0];
-  const link = (method: string, record: string): string =>
-    linkTo({ dataset: section.key, method, metric: route.metric, record });
-  const short = shortLabels(section.results.map(({ method }) => method));
+  const link = (method: string, record: string): string => linkTo({ ...route, dataset: section.key, method, record });
+  const short = shortLabels(results.map(({ method }) => method));
+  const ranking = (table: PageTable): HTMLElement =>
+    plainTable({ ...table, rows: table.rows.map(([method = "", ...cells]) => [short(method), ...cells]) });
   const comparisons = [
     ...data.heatMaps.map(heatMapChart),
-    ...data.curves.map((curves) => curvesChart(curves, colourOf)),
+    ...[...(group ?? section.overall).curves, ...data.curves].map((curves) => curvesChart(curves, colourOf)),
   ];
+  const marks = new Set(results.flatMap(({ mark }) => (mark ? `(${mark.label}): ${mark.meaning}` : [])));
+  const within = group ? `, group ${group.name}` : "";
   return [
-    ...data.notes.map(alert),
+    data.leftOut && aside(data.leftOut),
     element("h2", {}, section.title),
-    controls(
-      chooser(
-        "Dataset",
-        data.sections.map(({ key, title }) => [key, title]),
-        section.key,
-        (dataset) => go({ ...route, dataset }),
-      ),
-      metric &&
-        chooser(
-          "Metric",
-          metrics.map(({ key, label }) => [key, label]),
-          metric.key,
-          (key) => go({ ...route, metric: key }),
-        ),
-    ),
-    metric &&
-      sideBySide(rankingChart(section.results, metric, colourOf), spreadChart(section.results, metric, colourOf, link)),
-    plainTable({
-      ...section.ranking,
-      rows: section.ranking.rows.map(([method = "", ...cells]) => [short(method), ...cells]),
-    }),
+    choosers(selection, metrics, metric),
+    metric && sideBySide(rankingChart(selection, metric), spreadChart(selection, metric, link)),
+    ...[...marks].map(note),
+    ranking((group ?? section.overall).ranking),
+    ...(group
+      ? []
+      : [
+          metric && groupsChart(selection, metric),
+          ...section.groups.map((each) => folded(each.ranking, ranking)),
+          ...section.folds.map(plainTable),
+        ]),
     comparisons.length > 0 && sideBySide(...comparisons),
-    element("h2", {}, `Records: ${result.method}`),
+    element("h2", {}, `Records: ${result.method}${within}`),
     controls(methodChooser(selection)),
     result.agreement && blandAltmanChart(result.method, result.agreement, colourOf(result.method)),
     recordsTable(result.records, data.metrics, (id) => link(result.method, id)),
-    ...section.tables.map((table) =>
-      element("details", {}, element("summary", {}, table.title), plainTable({ ...table, title: undefined })),
-    ),
+    ...section.tables.map((table) => folded(table)),
+    data.skipped && plainTable(data.skipped),
   ];
 }

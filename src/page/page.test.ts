@@ -47,9 +47,11 @@ describe.skipIf(!inject("present").chromium)("in Chromium", () => {
     await page.waitForSelector("#waveform svg");
     expect(await titles(page)).toEqual([
       expect.stringMatching(/^Heart rate/),
+      "Spectrogram",
       "Waveform",
-      "Poincaré plot: PPG",
-      "Poincaré plot: Reference",
+      "HRV spectrum",
+      "Poincaré plot: erma",
+      "Poincaré plot: reference",
     ]);
 
     await press(page, "Worst stretch");
@@ -112,7 +114,7 @@ describe.skipIf(!inject("present").chromium)("in Chromium", () => {
   test("a 24-hour recording opens and zooms", async () => {
     const files = { "day.csv": csvOf(simulate({ fs: 20, durationS: 86_400 }).signal) };
     const page = await open("analyze day.csv --algorithm erma --html", { files });
-    expect((await titles(page)).join()).toMatch(/Waveform,Spectrum,Poincaré/);
+    expect((await titles(page)).join()).toMatch(/Spectrogram,Waveform,Spectrum,HRV spectrum,Poincaré/);
     await press(page, "Whole record");
     await press(page, "Zoom in");
     expect(await span(page)).toEqual([21_600, 64_800, 86_400]);

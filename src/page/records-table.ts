@@ -1,26 +1,31 @@
-import type { PageRecord, ReportData } from "../report/html/page-data.js";
+import type { Metric, PageRecord } from "../report/html/page-data.js";
 import { button, element, scrolling } from "./dom.js";
 
 /** The empty key is the id. The order is kept while the reader visits a record and comes back. */
 const order = { key: "", descending: false };
 
+function noteOf({ error, warnings: { length } }: PageRecord): string {
+  if (error !== null) return `Failed: ${error}`;
+  return length > 0 ? `${length} warning${length > 1 ? "s" : ""}` : "";
+}
+
 export function recordsTable(
   records: readonly PageRecord[],
-  metrics: ReportData["metrics"],
+  metrics: readonly Metric[],
   link: (id: string) => string,
 ): HTMLElement {
-  const columns = metrics.filter(
-    ({ key, inTable }) => inTable && records.some((record) => record.metrics[key] !== null),
-  );
-  const anyFailed = records.some(({ error }) => error !== null);
+  const columns = metrics.filter(({ key, inTable }) => inTable && records.some((record) => key in record.metrics));
+  const anyGroup = records.some(({ group }) => group !== undefined);
+  const anyNote = records.some(noteOf);
   const rows = records.map((record) => ({
     record,
     node: element(
       "tr",
       {},
       element("th", { scope: "row" }, element("a", { href: link(record.id) }, record.id)),
+      anyGroup && element("td", {}, record.group),
       ...columns.map(({ key }) => element("td", { class: "number" }, record.metrics[key]?.toFixed(2) ?? "–")),
-      anyFailed && element("td", { class: "reason" }, record.error && `Failed: ${record.error}`),
+      anyNote && element("td", { class: "reason" }, noteOf(record)),
     ),
   }));
   const body = element("tbody");
@@ -46,10 +51,18 @@ export function recordsTable(
     }
   }
   arrange();
+  const [idHead, ...metricHeads] = heads.map(({ node }) => node);
   const head = element(
     "thead",
     {},
-    element("tr", {}, ...heads.map(({ node }) => node), anyFailed && element("th", {}, "Note")),
+    element(
+      "tr",
+      {},
+      idHead,
+      anyGroup && element("th", { scope: "col" }, "Group"),
+      ...metricHeads,
+      anyNote && element("th", {}, "Note"),
+    ),
   );
   return scrolling("Records", element("table", { id: "records" }, head, body));
 }

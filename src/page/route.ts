@@ -1,5 +1,7 @@
 /** What is shown lives in the address, so that every view has a link of its own. */
-export type Route = Partial<Record<"dataset" | "method" | "metric" | "record" | "from" | "to", string>>;
+export type Route = Partial<
+  Record<"dataset" | "group" | "method" | "versus" | "metric" | "record" | "from" | "to", string>
+>;
 
 export function currentRoute(): Route {
   return Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
@@ -9,8 +11,9 @@ export function linkTo(route: Route): string {
   return `#${new URLSearchParams(Object.entries(route).filter(([, value]) => value !== undefined))}`;
 }
 
-export function go(route: Route): void {
-  location.hash = linkTo(route);
+/** Changes some parts of the address, and keeps the rest. */
+export function go(change: Route): void {
+  location.hash = linkTo({ ...currentRoute(), ...change });
 }
 
 /** Notes a change in the address without drawing again or adding to the history. */

@@ -1,39 +1,53 @@
 import * as Plot from "@observablehq/plot";
-import type { MethodView, Point, RateLine, TimeSpan } from "../report/html/page-data.js";
-import { BLUE, GREY, ORANGE, VERMILION } from "./colours.js";
+import { extent } from "../dsp/statistics.js";
+import type { Line, MethodView, Point, TimeSpan } from "../report/html/page-data.js";
+import { BLUE, GREY, INK, ORANGE, VERMILION } from "./colours.js";
 import type { LegendEntry } from "./figure.js";
 import type { Series } from "./unpack.js";
 
 const PIXELS_PER_BEAT = 4;
 const MAX_FAULTS = 1500;
 
+/** One frame for every plot against time, so that they line up. */
+export function timeFrame(span: TimeSpan, width: number, height: number): Plot.PlotOptions {
+  return { height, marginLeft: 68, x: { label: "Time (s)", domain: span, ticks: width / 90, tickFormat: "~f" } };
+}
+
+/** The outline of a stretch of time. */
+export function spanMark([x1, x2]: TimeSpan): Plot.Markish {
+  return Plot.rect([0], { x1, x2, stroke: INK, strokeOpacity: 0.6, strokeDasharray: "3 3" });
+}
+
 /** The samples in view, or where there are many, each pixel's least and greatest, so that no spike is lost. */
 export function visiblePoints(series: Series, [startS, endS]: TimeSpan, pixels: number): Point[] {
-  const first = Math.max(0, Math.floor(startS * series.fs));
-  const end = Math.min(series.length, Math.ceil(endS * series.fs) + 1);
+  const first = Math.max(0, series.indexAt(startS) - 1);
+  const end = Math.min(series.length, series.indexAt(endS) + 2);
   const stride = Math.floor((end - first) / pixels);
-  if (stride < 3) return Array.from({ length: end - first }, (_, i) => [(first + i) / series.fs, series.at(first + i)]);
+  if (stride < 3)
+    return Array.from({ length: end - first }, (_, i) => [series.timeOf(first + i), series.at(first + i)]);
   const points: Point[] = [];
   for (let i = first; i < end; i += stride) {
     const values = series.range(i, Math.min(end, i + stride)) ?? [Number.NaN];
-    for (const value of values) points.push([i / series.fs, value]);
+    for (const value of values) points.push([series.timeOf(i), value]);
   }
   return points;
 }
 
-/** A long line of rates cut down to each pixel's extremes. */
-export function ratePoints(line: RateLine, pixels: number): RateLine {
-  const stride = Math.floor(line.length / pixels);
-  if (stride < 3) return line;
-  return Array.from({ length: Math.ceil(line.length / stride) }, (_, i) =>
-    line.slice(i * stride, (i + 1) * stride),
-  ).flatMap((part) => {
-    const rates = part.flatMap(([, hrBpm]) => hrBpm ?? []);
-    return (rates.length > 0 ? [Math.min(...rates), Math.max(...rates)] : [null]).map((hrBpm): RateLine[number] => [
-      part[0]![0],
-      hrBpm,
-    ]);
-  });
+/** The same for a line, with one point beyond each edge. */
+export function linePoints({ timesS, values }: Line, [startS, endS]: TimeSpan, pixels: number): Point[] {
+  const first = Math.max(
+    0,
+    timesS.findLastIndex((timeS) => timeS < startS),
+  );
+  const end = Math.min(timesS.length, timesS.findLastIndex((timeS) => timeS <= endS) + 2);
+  const stride = Math.floor((end - first) / pixels);
+  if (stride < 3) return Array.from(values.subarray(first, end), (value, i) => [timesS[first + i]!, value]);
+  const points: Point[] = [];
+  for (let i = first; i < end; i += stride) {
+    const { min, max } = extent(values.subarray(i, Math.min(end, i + stride)));
+    for (const value of min <= max ? [min, max] : [Number.NaN]) points.push([timesS[i]!, value]);
+  }
+  return points;
 }
 
 export interface Shading {
@@ -42,16 +56,7 @@ export interface Shading {
   spans: TimeSpan[];
 }
 
-export function shadings(
-  artifacts: TimeSpan[],
-  view: MethodView | null,
-): Record<"artifacts" | "rejected" | "gaps", Shading> {
-  return {
-    artifacts: { label: "marked as artifact", colour: GREY, spans: artifacts },
-    rejected: { label: "rejected windows", colour: ORANGE, spans: view?.rejected ?? [] },
-    gaps: { label: "missing or flat signal", colour: BLUE, spans: view?.gaps ?? [] },
-  };
-}
+export const artifactShading = (spans: TimeSpan[]): Shading => ({ label: "reference not used", colour: GREY, spans });
 
 export function shadingLegend(all: readonly Shading[]): LegendEntry[] {
   return all
@@ -78,8 +83,8 @@ const BEAT_STYLES: Record<Verdict, { glyph: string; colour: string; mark: Plot.D
   false: { glyph: "✕", colour: VERMILION, mark: { stroke: VERMILION, symbol: "times", r: 5, strokeWidth: 2.5 } },
 };
 
-const verdictsOf = (beats: MethodView["beats"]): [Verdict, number[]][] =>
-  Object.entries(beats) as [Verdict, number[]][];
+const verdictsOf = (beats: MethodView["beats"]): [Verdict, Float64Array][] =>
+  Object.entries(beats) as [Verdict, Float64Array][];
 
 export function beatLegend(beats: MethodView["beats"]): LegendEntry[] {
   return verdictsOf(beats)
@@ -93,12 +98,12 @@ export function beatLegend(beats: MethodView["beats"]): LegendEntry[] {
 /** Good beats are drawn only when there is room to tell them apart; faults nearly always. */
 export function beatMarks(
   beats: MethodView["beats"],
-  ppg: Series,
+  series: Series,
   [startS, endS]: TimeSpan,
   pixels: number,
 ): Plot.Markish[] {
   return verdictsOf(beats).map(([verdict, times]) => {
-    const visible = times.filter((timeS) => timeS >= startS && timeS <= endS);
+    const visible = [...times.filter((timeS) => timeS >= startS && timeS <= endS)];
     const isFault = verdict === "missed" || verdict === "false";
     const stride = Math.ceil(visible.length / MAX_FAULTS);
     const shown = isFault
@@ -106,7 +111,7 @@ export function beatMarks(
       : visible.length * PIXELS_PER_BEAT <= pixels
         ? visible
         : [];
-    const points = shown.map((timeS): Point => [timeS, ppg.at(Math.round(timeS * ppg.fs))]);
+    const points = shown.map((timeS): Point => [timeS, series.at(series.indexAt(timeS))]);
     const options = { ...BEAT_STYLES[verdict].mark, title: ([timeS]: Point) => `${verdict} at ${timeS.toFixed(2)} s` };
     // A beat missed in a gap has no waveform to stand on.
     const inGaps = points.filter(([, value]) => Number.isNaN(value));

@@ -1,5 +1,5 @@
 import { inflateSync } from "fflate";
-import type { Packed, PackedSeries } from "../report/html/page-data.js";
+import type { Packed, PackedColumn, PackedSeries } from "../report/html/page-data.js";
 
 const MISSING = -32_768;
 
@@ -7,7 +7,10 @@ export interface Series {
   name: string;
   fs: number;
   length: number;
-  /** NaN where it is missing. */
+  timeOf(index: number): number;
+  /** The nearest sample's, which may lie outside the series. */
+  indexAt(timeS: number): number;
+  /** NaN where it is missing, and outside the series. */
   at(index: number): number;
   /** The least and greatest value in start…end − 1; undefined if all are missing. */
   range(start: number, end: number): [number, number] | undefined;
@@ -20,17 +23,33 @@ function bytesOf(base64: string): Uint8Array {
   return inflateSync(bytes);
 }
 
-export function unpack<T>(packed: Packed<T>): T {
-  return JSON.parse(new TextDecoder().decode(bytesOf(packed)));
+function unpackColumn({ stepsInThousandths }: PackedColumn): Float64Array {
+  let sum = 0;
+  return Float64Array.from(stepsInThousandths, (step) => {
+    sum += step ?? 0;
+    return step === null ? Number.NaN : sum / 1000;
+  });
 }
 
-export function unpackSeries({ name, fs, offset, scale, steps }: PackedSeries): Series {
-  const levels = new Int16Array(bytesOf(steps).slice().buffer);
-  for (let i = 1; i < levels.length; i++) levels[i]! += levels[i - 1]!;
+export function unpack<T>(packed: Packed<T>): T {
+  const json = new TextDecoder().decode(bytesOf(packed));
+  return JSON.parse(json, (_, item) => (item?.stepsInThousandths ? unpackColumn(item) : item));
+}
+
+export function unpackSeries({ name, fs, startS, offset, scale, steps }: PackedSeries): Series {
+  const bytes = bytesOf(steps);
+  const levels = new Int16Array(bytes.length / 2);
+  for (let i = 0, sum = 0; i < levels.length; i++) {
+    const folded = bytes[i]! | (bytes[levels.length + i]! << 8);
+    levels[i] = sum + ((folded >> 1) ^ -(folded & 1));
+    sum = levels[i]!;
+  }
   return {
     name,
     fs,
     length: levels.length,
+    timeOf: (index) => startS + index / fs,
+    indexAt: (timeS) => Math.round((timeS - startS) * fs),
     at: (index) => (levels[index] === MISSING ? Number.NaN : offset + scale * levels[index]!),
     range(start: number, end: number): [number, number] | undefined {
       let [low, high] = [-MISSING, MISSING];

@@ -9,7 +9,7 @@ import { analysisTable } from "../analysis.js";
 import { renderDocument } from "./document.js";
 import { pack, packSeries, pageTable } from "./pack.js";
 import type { Point } from "./page-data.js";
-import { methodView, recordView } from "./views.js";
+import { HRV_LEGEND, methodView, recordView } from "./views.js";
 
 const SEGMENT_S = 20;
 const SHOWN_BPM = [20, 300] as const;
@@ -37,12 +37,12 @@ export function renderAnalysisPage({
   estimate,
   intervals,
 }: DetailedAnalysis): string {
-  const view = methodView(estimate, { ppgIntervals: intervals, referenceIntervals: [] }, {});
+  const view = methodView(estimate, { ppgIntervals: intervals }, {});
   if (camera) {
     const rejected = camera.brightness.map((value, i) => (Number.isNaN(signal.ppg[i]) ? value : Number.NaN));
     const series = [
-      packSeries("brightness", camera.brightness, signal.fs),
-      packSeries("rejected frames", rejected, signal.fs),
+      packSeries("brightness", { samples: camera.brightness, fs: signal.fs }),
+      packSeries("rejected frames", { samples: rejected, fs: signal.fs }),
     ];
     view.stages.push({
       title: `Brightness: ${camera.rejectedFrames} of ${camera.frames} frames rejected`,
@@ -54,9 +54,10 @@ export function renderAnalysisPage({
     kind: "analysis",
     method: analysis.algorithm,
     presets: Object.keys(PRESETS),
+    hrv: HRV_LEGEND,
     summary: pageTable({ ...analysisTable(analysis), title: undefined, note: undefined }),
     warnings: analysis.warnings,
-    record: recordView(signal.ppg, signal.fs, {}),
+    record: recordView({ signal, reference: {} }),
     view: pack(view),
     spectrum: spectrumOf(signal),
     hrBpm: analysis.hrBpm,

@@ -1,4 +1,4 @@
-// What the command hands to the page. The page imports these types and nothing else from the rest of the source.
+// What the command hands to the page. Beside these types, the page imports only from core and dsp.
 
 export type Point = [x: number, y: number];
 export type TimeSpan = [startS: number, endS: number];
@@ -6,12 +6,20 @@ export type TimeSpan = [startS: number, endS: number];
 /** Deflated bytes in base64: JSON of type T, unpacked only when it is shown. */
 export type Packed<T> = string & { readonly of?: T };
 
+/** How a Float64Array stands in packed JSON: each value less the last known one, with null for NaN. */
+export interface PackedColumn {
+  stepsInThousandths: (number | null)[];
+}
+
 /** Samples as deflated 16-bit steps; value = offset + scale · their running sum. */
 export interface PackedSeries {
   name: string;
   fs: number;
+  /** The time of the first sample. */
+  startS: number;
   offset: number;
   scale: number;
+  /** Signs folded into the lowest bit; all the low bytes, then all the high ones. */
   steps: string;
 }
 
@@ -30,67 +38,114 @@ export interface Panel {
   series: PackedSeries[];
 }
 
-export interface Poincare {
-  name: string;
-  pairsMs: Point[];
-  sd1Ms: number;
-  sd2Ms: number;
+/** A value at each time; NaN breaks the line. */
+export interface Line {
+  timesS: Float64Array;
+  values: Float64Array;
 }
 
-/** A rate at each time; null breaks the line. */
-export type RateLine = [timeS: number, hrBpm: number | null][];
+/** The variability of one list of beats. */
+export interface HrvView {
+  /** The normal intervals, with NaN for one that is left out. Null with a `reason`. */
+  poincare: { intervalsMs: Float64Array; sd1Ms: number; sd2Ms: number } | null;
+  /** The density is in ms² a hertz, bin k at k · binHz. Null with a `reason`. */
+  spectrum: { binHz: number; density: Float64Array; lfMs2: number | null; hfMs2: number | null } | null;
+  reason: string | null;
+}
+
+export interface HrvLegend {
+  bands: { label: string; lowHz: number; highHz: number }[];
+  method: string;
+}
 
 /** One method on one record. */
 export interface MethodView {
-  rate: RateLine;
+  rate: Line;
+  /** Each window's confidence, or its SQI under a gate. */
+  quality: { label: string; line: Line } | null;
   rejected: TimeSpan[];
   gaps: TimeSpan[];
   /** Times by verdict; "detected" where there is no reference to judge them by. */
-  beats: Partial<Record<"matched" | "false" | "missed" | "detected", number[]>>;
-  poincare: Poincare[];
+  beats: Partial<Record<"matched" | "false" | "missed" | "detected", Float64Array>>;
+  /** Null for a method that gives no beats. */
+  hrv: HrvView | null;
   worst: TimeSpan | null;
   stages: Panel[];
+}
+
+export interface ReferenceView {
+  rate: Line;
+  artifacts: TimeSpan[];
+  /** The heart's beats, and where they are not used. */
+  heartbeats: { timesS: Float64Array; excluded: TimeSpan[] } | null;
+  hrv: HrvView | null;
 }
 
 /** What all methods on a record share. */
 export interface RecordView {
   ppg: PackedSeries;
+  accel: PackedSeries[];
+  ecg: PackedSeries | null;
   durationS: number;
-  reference: RateLine;
-  artifacts: TimeSpan[];
+  reference: Packed<ReferenceView>;
 }
 
 export interface PageRecord {
   id: string;
+  group?: string;
   error: string | null;
-  metrics: Record<string, number | null>;
-  /** An index into `recordViews`; null where the record could not be read or the grid is too large. */
+  /** Those that apply. */
+  metrics: Record<string, number>;
+  /** Where it comes from and how it was read, as label and text. */
+  facts: [string, string][];
+  warnings: string[];
+  /** An index into `recordViews`; null where the record could not be read or was left out of the page. */
   view: number | null;
   method: Packed<MethodView> | null;
 }
 
 export interface Agreement {
   /** Mean of the two rates, and their difference; thinned. The rest is from all windows. */
-  points: Point[];
+  points: Packed<{ meanBpm: Float64Array; differenceBpm: Float64Array }>;
   windows: number;
   biasBpm: number;
   limitsBpm: [number, number];
 }
 
+/** A method's figures over all records, or over one group. */
+export interface Figures {
+  summary: Record<string, { value: number; ci95: [number, number] | null } | null>;
+  /** What always guessing scores on the same records, for the metrics that have such a mark. */
+  guess: Record<string, number | null>;
+  paper: Record<string, number>;
+  agreement: Agreement | null;
+}
+
 export interface PageResult {
   /** The config's name: it decides the colour. */
   method: string;
-  summary: Record<string, { value: number; ci95: [number, number] | null } | null>;
-  paper: Record<string, number>;
-  agreement: Agreement | null;
+  /** How it ran, where that bears on its figures: as a stream, or from answers in files. */
+  mark: { label: string; meaning: string } | null;
+  overall: Figures;
+  /** These go with the section's `groups`. */
+  groups: Figures[];
   records: PageRecord[];
+}
+
+/** What sets the methods side by side over all records, or over one group. */
+export interface Comparison {
+  ranking: PageTable;
+  curves: Curves[];
 }
 
 /** The methods on one dataset under one condition, the best first. */
 export interface Section {
   key: string;
   title: string;
-  ranking: PageTable;
+  overall: Comparison;
+  groups: (Comparison & { name: string })[];
+  folds: PageTable[];
+  /** Folded away at first. */
   tables: PageTable[];
   results: PageResult[];
 }
@@ -107,27 +162,41 @@ export interface Curves {
   title: string;
   x: string;
   y: string;
-  points: { method: string; x: number; y: number }[];
+  points: { method: string; x: number; y: number; detail?: string }[];
+}
+
+export interface Metric {
+  key: string;
+  label: string;
+  unit: string;
+  statistic: string;
+  inTable: boolean;
 }
 
 export interface ReportData {
   kind: "report";
   start: "overview" | "record";
   rankBy: string;
-  metrics: { key: string; label: string; unit: string; statistic: string; inTable: boolean }[];
+  metrics: Metric[];
   /** In a fixed order, so that a preset has one colour in every report. */
   presets: string[];
+  guessBpm: number;
+  hrv: HrvLegend;
   sections: Section[];
   heatMaps: HeatMap[];
   curves: Curves[];
-  recordViews: Packed<RecordView>[];
-  notes: string[];
+  recordViews: RecordView[];
+  /** The files that did not become records. */
+  skipped: PageTable | null;
+  /** Why some or all waveforms are not in the page. */
+  leftOut: string | null;
 }
 
 export interface AnalysisData {
   kind: "analysis";
   method: string;
   presets: string[];
+  hrv: HrvLegend;
   summary: PageTable;
   warnings: string[];
   record: RecordView;

@@ -1,182 +1,179 @@
 import { PRESETS } from "../../algorithms/presets.js";
-import { PERTURBATIONS, perturbationLabel } from "../../comparison/perturb.js";
-import { headline } from "../../comparison/ranking.js";
-import { groupBy } from "../../core/group-by.js";
-import { mean, round, standardDeviation } from "../../dsp/statistics.js";
+import { perturbationLabel } from "../../comparison/perturb.js";
+import { headline, type Ranking } from "../../comparison/ranking.js";
+import { GUESS_BPM } from "../../core/estimate.js";
 import type { RecordDetail } from "../../evaluation/evaluate.js";
 import type { Report } from "../../evaluation/report.js";
-import type { Result } from "../../evaluation/results.js";
-import { METRIC_KEYS, METRICS, type MetricKey, mapMetrics } from "../../scoring/metrics.js";
-import { AGREEMENT_SDS, pairWindows } from "../../scoring/window-rates.js";
-import { hrvTable, paperTable, RECORD_METRICS } from "../detail-tables.js";
-import {
-  choiceOf,
-  figureWithCoverage,
-  filterSqiGrids,
-  rankedResults,
-  rankingTable,
-  rankingTitle,
-  sweeps,
-} from "../summary-tables.js";
+import type { RecordResult, Result, Summary } from "../../evaluation/results.js";
+import { METRIC_KEYS, METRICS, mapMetrics } from "../../scoring/metrics.js";
+import { hrvTable, paperTable, RECORD_METRICS, skippedTable } from "../detail-tables.js";
+import { groupTables, rankedResults, rankingTable, rankingTitle } from "../ranking-tables.js";
+import { confidenceTables, foldTable } from "../summary-tables.js";
+import { agreementOf } from "./agreement.js";
+import { confidenceCurves, coverageCurves, heatMaps, sweepCurves } from "./comparisons.js";
 import { renderDocument } from "./document.js";
-import { pack, pageTable } from "./pack.js";
-import type {
-  Agreement,
-  Curves,
-  HeatMap,
-  MethodView,
-  Packed,
-  PageResult,
-  Point,
-  RecordView,
-  ReportData,
-} from "./page-data.js";
-import { methodView, recordView, thinned } from "./views.js";
+import { pageTable } from "./pack.js";
+import type { Figures, PageRecord, PageResult, RecordView, ReportData, Section } from "./page-data.js";
+import { recordFacts } from "./record-facts.js";
+import { MAX_VIEW_BYTES, ViewStore } from "./view-store.js";
+import { HRV_LEGEND } from "./views.js";
 
-/** Beyond this many cells, a view of every record under each would make the file too large to open. */
+/** Beyond this many cells, packing a view of every record under each would take longer than the run. */
 const MAX_DETAILED_CELLS = 64;
-const MAX_AGREEMENT_POINTS = 3000;
 
-const keyOf = (...parts: string[]): string => JSON.stringify(parts);
-const axis = (metric: MetricKey): string => `${METRICS[metric].label} (${METRICS[metric].unit})`;
-
-function agreementOf(points: readonly Point[]): Agreement | null {
-  if (points.length < 2) return null;
-  const differences = points.map(([, difference]) => difference);
-  const [biasBpm, spread] = [mean(differences), AGREEMENT_SDS * standardDeviation(differences)];
-  const shown = thinned(points, MAX_AGREEMENT_POINTS).map(([x, y]): Point => [round(x, 1), round(y, 2)]);
-  return { points: shown, windows: points.length, biasBpm, limitsBpm: [biasBpm - spread, biasBpm + spread] };
+/** What the sections draw on. Methods share a record's signals, so those are listed once, as they are first used. */
+interface Source {
+  report: Report;
+  store: ViewStore;
+  recordViews: Map<RecordView, number>;
 }
 
-function heatMaps(results: readonly Result[], metric: MetricKey): HeatMap[] {
-  return filterSqiGrids(results).map(({ common, results: cells }) => ({
-    title: `Filter × SQI: ${common}`,
-    label: axis(metric),
-    lowIsBetter: METRICS[metric].better !== "high",
-    cells: cells.map((cell) => ({
-      filter: choiceOf(cell, "filter"),
-      sqi: choiceOf(cell, "sqi"),
-      value: headline(cell, metric),
-      text: figureWithCoverage(cell, metric),
+function pageRecord({ store, recordViews }: Source, result: Result, record: RecordResult): PageRecord {
+  const { dataset, algorithm, perturbation } = result;
+  const signals = store.signals(dataset, record.id, perturbation);
+  if (signals && !recordViews.has(signals)) recordViews.set(signals, recordViews.size);
+  const known = Object.entries(record.metrics).filter((entry): entry is [string, number] => entry[1] !== null);
+  return {
+    id: record.id,
+    group: record.group,
+    error: record.status === "failed" ? record.error : null,
+    metrics: Object.fromEntries(known),
+    facts: recordFacts(record, result),
+    warnings: record.warnings ?? [],
+    view: signals ? recordViews.get(signals)! : null,
+    method: store.method(dataset, record.id, algorithm) ?? null,
+  };
+}
+
+function figuresOf({ store }: Source, result: Result, summary: Summary, group?: string): Figures {
+  const { dataset, algorithm, published, records } = result;
+  const members = records.filter((record) => group === undefined || record.group === group);
+  const papers = group === undefined ? published : [];
+  return {
+    summary: mapMetrics((key) => {
+      const metric = summary.metrics[key];
+      // One subject gives an interval of no width, which would read as certainty.
+      const hasInterval = METRICS[key].headline === "mean" && summary.subjects > 1;
+      return metric && { value: headline({ summary }, key)!, ci95: hasInterval ? metric.ci95 : null };
+    }),
+    guess: summary.guess,
+    paper: Object.fromEntries(
+      papers.flatMap((each) => (each.dataset && each.value ? [[each.metric, each.value]] : [])),
+    ),
+    agreement: agreementOf(members.flatMap(({ id }) => store.errors(dataset, id, algorithm) ?? [])),
+  };
+}
+
+function markOf({ streamed, answersFromFiles }: Result): PageResult["mark"] {
+  if (streamed) return { label: "stream", meaning: "fed block by block, and so known to be causal." };
+  return answersFromFiles ? { label: "files", meaning: "its answers were read from files, not computed here." } : null;
+}
+
+function pageResult(source: Source, result: Result, groups: readonly string[]): PageResult {
+  return {
+    method: result.config.name,
+    mark: markOf(result),
+    overall: figuresOf(source, result, result.summary),
+    groups: groups.map((group) => figuresOf(source, result, result.groups[group]!, group)),
+    records: result.records.map((record) => pageRecord(source, result, record)),
+  };
+}
+
+function sectionOf(source: Source, ranking: Ranking): Section {
+  const { report } = source;
+  const results = rankedResults(report, ranking);
+  const keyOf = ({ dataset, perturbation }: Pick<Ranking, "dataset" | "perturbation">): string =>
+    [dataset, perturbationLabel(perturbation)].filter(Boolean).join(" @ ");
+  const { groups, summary } = results[0]!;
+  const names = Object.keys(groups).filter((name) => groups[name]!.records < summary.records);
+  const labels = report.labelHrv.filter(({ dataset }) => dataset === ranking.dataset);
+  const tables = [paperTable(results), hrvTable(results, labels), ...confidenceTables(results)];
+  return {
+    key: keyOf(ranking),
+    title: rankingTitle(report, ranking),
+    overall: {
+      ranking: pageTable({ ...rankingTable(report, ranking, true), title: undefined }),
+      curves: confidenceCurves(results),
+    },
+    groups: groupTables(report, ranking).map((table, i) => ({
+      name: names[i]!,
+      ranking: pageTable(table),
+      curves: confidenceCurves(results, names[i]),
     })),
-  }));
+    folds: (report.folds ?? [])
+      .filter((each) => keyOf(each) === keyOf(ranking))
+      .map(foldTable)
+      .map(pageTable),
+    tables: tables.filter(({ rows }) => rows.length > 0).map(pageTable),
+    results: results.map((result) => pageResult(source, result, names)),
+  };
 }
 
-function curves(results: readonly Result[], metric: MetricKey): Curves[] {
-  const point = (method: string, x: number, y: number | null): Curves["points"] =>
-    y === null ? [] : [{ method, x, y }];
-  const gated = results.filter(({ summary, perturbation }) => summary.equalCoverage?.length && !perturbation);
-  return [
-    ...groupBy(gated, ({ dataset }) => dataset)
-      .filter((group) => group.length > 1 || "sqi" in group[0]!.choices)
-      .map((group) => ({
-        title: `Error against coverage as each SQI's threshold moves: ${group[0]!.dataset}`,
-        x: axis("coverage"),
-        y: axis("mae"),
-        points: group.flatMap(({ config, summary }) =>
-          summary.equalCoverage!.flatMap(({ coverage, mae }) => point(config.name, coverage, mae)),
-        ),
-      })),
-    ...sweeps(results).map(({ kind, common, results: cells }) => ({
-      title: `Error against ${kind}: ${common}`,
-      note: cells
-        .filter(({ summary }) => summary.failed > 0)
-        .map(
-          ({ algorithm, summary }) => `${algorithm} leaves out ${summary.failed} failed of ${summary.records} records.`,
-        )
-        .join(" "),
-      x: `${kind} (${PERTURBATIONS[kind]!.unit})`,
-      y: axis(metric),
-      points: cells.flatMap((cell) => point(cell.config.name, cell.perturbation![kind]!, headline(cell, metric))),
+function renderPage(report: Report, store: ViewStore, start: ReportData["start"], leftOut: string | null): string {
+  const source: Source = { report, store, recordViews: new Map() };
+  const { results, rankings } = report;
+  const rankBy = rankings[0]!.metric;
+  const sections = rankings.map((ranking) => sectionOf(source, ranking));
+  const datasets = [...new Set(results.map(({ dataset }) => dataset))];
+  return renderDocument(`ppg-eval: ${datasets.join(", ")}`, {
+    kind: "report",
+    start,
+    rankBy,
+    metrics: METRIC_KEYS.map((key) => ({
+      key,
+      label: METRICS[key].label,
+      unit: METRICS[key].unit,
+      statistic: METRICS[key].headline,
+      inTable: RECORD_METRICS.includes(key),
     })),
-  ];
+    presets: Object.keys(PRESETS),
+    guessBpm: GUESS_BPM,
+    hrv: HRV_LEGEND,
+    sections,
+    heatMaps: heatMaps(results, rankBy),
+    curves: [...coverageCurves(results), ...sweepCurves(report, rankBy)],
+    recordViews: [...source.recordViews.keys()],
+    skipped: report.skipped?.length ? pageTable(skippedTable(report.skipped)) : null,
+    leftOut: leftOut && `${leftOut} "ppg-eval inspect" shows any one record in full.`,
+  });
 }
 
-/** Takes each record's details as they come, packed at once to keep the memory small, and then renders the page. */
+/** The page of a report alone: every figure, and no waveform. */
+export function renderOverviewPage(report: Report): string {
+  return renderPage(
+    report,
+    new ViewStore(0),
+    "overview",
+    "This page was made from a saved report, which holds no waveforms.",
+  );
+}
+
+/** Takes each record's details as they come, and then renders the page. */
 export class ReportPage {
-  private readonly records = new Map<string, Packed<RecordView>>();
-  private readonly methods = new Map<string, { view: Packed<MethodView>; points: Point[] }>();
+  private readonly store: ViewStore;
 
-  constructor(private readonly cellCount: number) {}
+  constructor(
+    private readonly cellCount: number,
+    private readonly maxViewBytes: number = MAX_VIEW_BYTES,
+  ) {
+    this.store = new ViewStore(cellCount, maxViewBytes);
+  }
 
-  add({ dataset, id, cells, ppg, fs, reference, methods, traces }: RecordDetail): void {
-    if (this.cellCount > MAX_DETAILED_CELLS) return;
-    const record = keyOf(dataset, perturbationLabel(cells[0]!.perturbation), id);
-    if (!this.records.has(record)) this.records.set(record, pack(recordView(ppg, fs, reference)));
-    for (const [i, method] of methods.entries()) {
-      if (!method) continue;
-      const points = pairWindows(method.estimate, reference.windows ?? []).flatMap(
-        ({ estimateBpm, referenceBpm }): Point[] =>
-          estimateBpm === null ? [] : [[(estimateBpm + referenceBpm) / 2, estimateBpm - referenceBpm]],
-      );
-      this.methods.set(keyOf(dataset, cells[i]!.label, id), {
-        view: pack(methodView(method.estimate, method.evidence, reference, traces)),
-        points,
-      });
-    }
+  add(detail: RecordDetail): void {
+    if (this.cellCount <= MAX_DETAILED_CELLS) this.store.add(detail);
   }
 
   render(report: Report, start: ReportData["start"] = "overview"): string {
-    const viewKeys = [...this.records.keys()].sort();
-    const viewIndex = new Map(viewKeys.map((key, i) => [key, i]));
-    const rankBy = report.rankings[0]!.metric;
-    const sections = report.rankings.map((ranking) => {
-      const results = rankedResults(report, ranking);
-      const labels = report.labelHrv.filter(({ dataset }) => dataset === ranking.dataset);
-      return {
-        key: [ranking.dataset, perturbationLabel(ranking.perturbation)].filter(Boolean).join(" @ "),
-        title: rankingTitle(report, ranking),
-        ranking: pageTable({ ...rankingTable(report, ranking, true), title: undefined }),
-        tables: [paperTable(results), hrvTable(results, labels)].filter(({ rows }) => rows.length > 0).map(pageTable),
-        results: results.map((result) => this.pageResult(result, viewIndex)),
-      };
-    });
-    const datasets = [...new Set(report.results.map(({ dataset }) => dataset))];
-    return renderDocument(`ppg-eval: ${datasets.join(", ")}`, {
-      kind: "report",
-      start,
-      rankBy,
-      metrics: METRIC_KEYS.map((key) => ({
-        key,
-        label: METRICS[key].label,
-        unit: METRICS[key].unit,
-        statistic: METRICS[key].headline,
-        inTable: RECORD_METRICS.includes(key),
-      })),
-      presets: Object.keys(PRESETS),
-      sections,
-      heatMaps: heatMaps(report.results, rankBy),
-      curves: curves(report.results, rankBy),
-      recordViews: viewKeys.map((key) => this.records.get(key)!),
-      notes:
-        this.cellCount > MAX_DETAILED_CELLS
-          ? [
-              `With over ${MAX_DETAILED_CELLS} cells, waveforms are left out. Run fewer cells, or "ppg-eval inspect", to see them.`,
-            ]
-          : [],
-    });
+    return renderPage(report, this.store, start, this.leftOut());
   }
 
-  private pageResult(result: Result, viewIndex: ReadonlyMap<string, number>): PageResult {
-    const { dataset, algorithm, config, perturbation, published, summary, records } = result;
-    const details = records.map(({ id }) => this.methods.get(keyOf(dataset, algorithm, id)));
-    return {
-      method: config.name,
-      summary: mapMetrics((key) => {
-        const metric = summary.metrics[key];
-        return metric && { value: headline(result, key)!, ci95: METRICS[key].headline === "mean" ? metric.ci95 : null };
-      }),
-      paper: Object.fromEntries(
-        published.flatMap((figure) => (figure.dataset && figure.value ? [[figure.metric, figure.value]] : [])),
-      ),
-      agreement: agreementOf(details.flatMap((detail) => detail?.points ?? [])),
-      records: records.map((record, i) => ({
-        id: record.id,
-        error: record.status === "failed" ? record.error : null,
-        metrics: record.metrics,
-        view: viewIndex.get(keyOf(dataset, perturbationLabel(perturbation), record.id)) ?? null,
-        method: details[i]?.view ?? null,
-      })),
-    };
+  private leftOut(): string | null {
+    if (this.cellCount > MAX_DETAILED_CELLS) return `With over ${MAX_DETAILED_CELLS} cells, waveforms are left out.`;
+    const { records, dropped } = this.store.close();
+    if (dropped === 0) return null;
+    return (
+      `To keep its waveforms within ${this.maxViewBytes / 1e6} MB, this page leaves out those of ${dropped} of the ` +
+      `${records} records: the ones with the smallest errors in their datasets. Every figure counts all records.`
+    );
   }
 }

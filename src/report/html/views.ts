@@ -1,31 +1,54 @@
 import type { Trace } from "../../algorithms/pipeline/trace.js";
-import type { Estimate } from "../../core/estimate.js";
+import type { Estimate, EstimatedWindow } from "../../core/estimate.js";
 import { groupBy } from "../../core/group-by.js";
-import type { Reference } from "../../core/reference.js";
+import type { Recording, Reference } from "../../core/reference.js";
+import { durationS } from "../../core/signal.js";
 import { centreS, mergeSpans, type Span } from "../../core/spans.js";
-import { adjacentPairs, heartRateVariability, type Intervals, normalIntervals } from "../../scoring/hrv.js";
+import { round } from "../../dsp/statistics.js";
+import type { BeatVerdicts } from "../../scoring/beat-verdicts.js";
+import { HRV_METHOD, measureHrv, normalIntervals } from "../../scoring/hrv.js";
+import { type HrvSide, referenceSide } from "../../scoring/hrv-comparison.js";
+import { HRV_BANDS } from "../../scoring/hrv-spectrum.js";
 import type { Score } from "../../scoring/score.js";
 import { pairWindows } from "../../scoring/window-rates.js";
-import { packSeries } from "./pack.js";
-import type { MethodView, Poincare, RateLine, RecordView, TimeSpan } from "./page-data.js";
+import { type Fidelity, pack, packSeries } from "./pack.js";
+import type { HrvLegend, HrvView, Line, MethodView, RecordView, TimeSpan } from "./page-data.js";
 
-const MAX_POINCARE_POINTS = 3000;
+const FIDELITY = {
+  // A pulse can be a small ripple on a wandering baseline.
+  ppg: { levels: 4096, enoughHz: 100 },
+  ecg: { levels: 512, enoughHz: 125 },
+  accel: { levels: 512, enoughHz: 25 },
+} as const satisfies Record<string, Fidelity>;
+
+const HRV_TOP_HZ = 0.5;
+
+export const HRV_LEGEND: HrvLegend = {
+  bands: Object.entries(HRV_BANDS).map(([key, { lowHz, highHz }]) => ({ label: key.toUpperCase(), lowHz, highHz })),
+  method: HRV_METHOD,
+};
 
 type Rated = Span & { hrBpm: number | null };
 
-const timeSpans = (spans: readonly Span[]): TimeSpan[] => mergeSpans(spans).map(({ startS, endS }) => [startS, endS]);
-
-/** At most `count` items, evenly taken. */
-export function thinned<T>(items: readonly T[], count: number): T[] {
-  const stride = Math.ceil(items.length / count);
-  return items.filter((_, i) => i % stride === 0);
-}
+const timeSpans = (spans: readonly Span[]): TimeSpan[] =>
+  mergeSpans(spans).map(({ startS, endS }) => [round(startS, 3), round(endS, 3)]);
 
 /** A lone window is drawn as a level line. */
-function rateLine(windows: readonly Rated[]): RateLine {
+function lineOf<Window extends Span>(windows: readonly Window[], value: (window: Window) => number | null): Line {
   const [only] = windows;
-  if (only && windows.length === 1) return [only.startS, only.endS].map((timeS) => [timeS, only.hrBpm]);
-  return windows.map((window) => [centreS(window), window.hrBpm]);
+  const isLone = only && windows.length === 1;
+  return {
+    timesS: Float64Array.from(isLone ? [only.startS, only.endS] : windows.map(centreS)),
+    values: Float64Array.from(isLone ? [only, only] : windows, (window) => value(window) ?? Number.NaN),
+  };
+}
+
+const rateLine = (windows: readonly Rated[]): Line => lineOf(windows, ({ hrBpm }) => hrBpm && round(hrBpm, 2));
+
+function qualityOf(windows: readonly EstimatedWindow[]): MethodView["quality"] {
+  if (!windows.some(({ sqi }) => typeof sqi === "number")) return null;
+  const isIndex = windows.some(({ gate, sqi }) => gate || (sqi !== null && (sqi < 0 || sqi > 1)));
+  return { label: isIndex ? "SQI" : "Confidence", line: lineOf(windows, ({ sqi }) => sqi) };
 }
 
 /** Windows overlap, so each rejected one is shown as the step around its centre. */
@@ -49,40 +72,69 @@ function worstStretch(estimate: Estimate, { windows = [] }: Reference): TimeSpan
   return worst ? [worst.startS, worst.endS] : null;
 }
 
-function poincare(name: string, intervals: Intervals): Poincare[] {
-  const hrv = heartRateVariability(intervals);
-  const pairsMs = thinned(adjacentPairs(normalIntervals(intervals)), MAX_POINCARE_POINTS);
-  return hrv ? [{ name, pairsMs, sd1Ms: hrv.sd1, sd2Ms: hrv.sd2 }] : [];
+function hrvView({ intervals, hrv, spectrum, reason }: HrvSide): HrvView {
+  const intervalsMs = Float64Array.from(normalIntervals(intervals), (ms) => Math.round(ms ?? Number.NaN));
+  return {
+    poincare: hrv && { intervalsMs, sd1Ms: hrv.sd1, sd2Ms: hrv.sd2 },
+    spectrum: spectrum?.density.length
+      ? {
+          binHz: spectrum.binHz,
+          density: spectrum.density.subarray(0, HRV_TOP_HZ / spectrum.binHz + 1),
+          lfMs2: spectrum.lf,
+          hfMs2: spectrum.hf,
+        }
+      : null,
+    reason,
+  };
 }
 
-export function recordView(ppg: Float64Array, fs: number, reference: Reference): RecordView {
+export function recordView({ signal, reference, ecg }: Pick<Recording, "signal" | "reference" | "ecg">): RecordView {
+  const { ppg, fs, accel = [] } = signal;
+  const { windows = [], beats, heartbeats, intervalsMs } = reference;
   return {
-    ppg: packSeries("PPG", ppg, fs),
-    durationS: ppg.length / fs,
-    reference: rateLine(reference.windows ?? []),
-    artifacts: timeSpans([reference.beats, reference.heartbeats].flatMap((beats) => beats?.excluded ?? [])),
+    ppg: packSeries("PPG", { samples: ppg, fs }, FIDELITY.ppg),
+    accel: accel.map((samples, i) => packSeries(`axis ${i + 1}`, { samples, fs }, FIDELITY.accel)),
+    ecg: ecg ? packSeries("ECG", ecg, FIDELITY.ecg) : null,
+    durationS: durationS(signal),
+    reference: pack({
+      rate: rateLine(windows),
+      artifacts: timeSpans([beats, heartbeats].flatMap((list) => list?.excluded ?? [])),
+      heartbeats: heartbeats
+        ? { timesS: Float64Array.from(heartbeats.timesS), excluded: timeSpans(heartbeats.excluded) }
+        : null,
+      hrv: heartbeats || intervalsMs ? hrvView(referenceSide(reference)) : null,
+    }),
   };
+}
+
+function beatsByVerdict({ beats }: Estimate, verdicts?: BeatVerdicts): MethodView["beats"] {
+  const judged = new Set([...(verdicts?.matchedS ?? []), ...(verdicts?.falseS ?? [])]);
+  const detected = Float64Array.from(beats, ({ timeS }) => timeS).filter((timeS) => !judged.has(timeS));
+  if (!verdicts) return { detected };
+  const [matched, wrong, missed] = [verdicts.matchedS, verdicts.falseS, verdicts.missedS].map((timesS) =>
+    Float64Array.from(timesS),
+  );
+  return { matched, false: wrong, missed, detected };
 }
 
 export function methodView(
   estimate: Estimate,
-  { beats, ppgIntervals, referenceIntervals }: Score["evidence"],
+  { beats, ppgIntervals: intervals }: Pick<Score["evidence"], "beats" | "ppgIntervals">,
   reference: Reference,
   traces: readonly Trace[] = [],
 ): MethodView {
-  const judged = new Set([...(beats?.matchedS ?? []), ...(beats?.falseS ?? [])]);
-  const detected = estimate.beats.map(({ timeS }) => timeS).filter((timeS) => !judged.has(timeS));
   return {
     rate: rateLine(estimate.windows),
+    quality: qualityOf(estimate.windows),
     rejected: rejectedSpans(estimate.windows),
     gaps: timeSpans(estimate.gaps),
-    beats: { ...(beats && { matched: beats.matchedS, false: beats.falseS, missed: beats.missedS }), detected },
-    poincare: [...poincare("PPG", ppgIntervals), ...poincare("Reference", referenceIntervals)],
+    beats: beatsByVerdict(estimate, beats),
+    hrv: estimate.beats.length > 0 ? hrvView({ intervals, ...measureHrv(intervals, estimate.beats) }) : null,
     worst: worstStretch(estimate, reference),
     stages: groupBy(traces, ({ panel }) => panel).map((group) => ({
       title: group[0]!.panel,
       unit: /\((.+)\)$/.exec(group[0]!.panel)?.[1] ?? "a.u.",
-      series: group.map(({ name, values, fs }) => packSeries(name, values, fs)),
+      series: group.map(({ name, values, fs }) => packSeries(name, { samples: values, fs })),
     })),
   };
 }

@@ -1,0 +1,31 @@
+import type { RecordResult, Result } from "../../evaluation/results.js";
+import { figure } from "../table.js";
+import type { PageRecord } from "./page-data.js";
+
+const signed = (value: number, decimals: number): string => `${value > 0 ? "+" : ""}${figure(value, decimals)}`;
+
+function lagOf(record: RecordResult): string | undefined {
+  if (record.status !== "ok" || typeof record.lagS !== "number") return undefined;
+  const stretches = record.movingLag?.map(({ fromS, lagS }) => `${signed(lagS, 2)} s from ${figure(fromS, 0)} s`);
+  return stretches?.join(", ") ?? `${signed(record.lagS, 2)} s`;
+}
+
+function usableOf(record: RecordResult): string | undefined {
+  const percent = record.status === "ok" ? record.referenceCoverage.windows : null;
+  return percent !== null && percent < 100 ? `in ${figure(percent, 1)}% of windows` : undefined;
+}
+
+/** What a reader needs to judge the record's signal and reference. */
+export function recordFacts(record: RecordResult, { cut }: Result): PageRecord["facts"] {
+  const { subject, group, input, alignment } = record;
+  const facts = {
+    Subject: subject,
+    Group: group,
+    "Read as": input && `${input.column}, ${input.fs} Hz, pulses ${input.polarity}`,
+    "Times count from": cut?.fromS ? `${cut.fromS} s into the record` : undefined,
+    "Reference moved by": alignment && `${signed(alignment.offsetS, 2)} s, drift ${signed(alignment.driftPpm, 0)} ppm`,
+    "Reference usable": usableOf(record),
+    "Lag of the beats": lagOf(record),
+  };
+  return Object.entries(facts).flatMap(([label, text]): PageRecord["facts"] => (text ? [[label, text]] : []));
+}
