@@ -7,7 +7,7 @@ import json
 
 import numpy as np
 import scipy
-from scipy import ndimage, signal, special, stats
+from scipy import interpolate, ndimage, signal, special, stats
 
 FS = 50
 rng = np.random.default_rng(1)
@@ -58,6 +58,19 @@ vectors = {
     "wilcoxon": [wilcoxon(np.round(rng.normal(0.5, 1, 12), 4), "exact"), wilcoxon(np.round(rng.normal(0.2, 1, 42), 4), "exact"),
                  wilcoxon(np.round(rng.normal(0.2, 1, 150), 1), "approx")],
 }
+
+
+def hrv_powers(count):
+    intervals = np.round(800 + np.convolve(rng.normal(0, 25, count), np.ones(3), "same") / 2, 1)
+    times = np.cumsum(intervals) / 1000
+    even = interpolate.CubicSpline(times, intervals, bc_type="natural")(np.arange(times[0], times[-1], 0.25))
+    hz, density = signal.welch(even, 4, nperseg=min(512, even.size), nfft=512)
+    lf, hf = (density[(hz >= low) & (hz < high)].sum() * hz[1] for low, high in [(0.04, 0.15), (0.15, 0.4)])
+    return {"intervalsMs": intervals, "lf": lf, "hf": hf, "meanNn": intervals.mean(),
+            "pnn50": 100 * np.mean(np.abs(np.diff(intervals)) > 50)}
+
+
+vectors["hrv"] = [hrv_powers(400), hrv_powers(156)]
 with open("src/dsp/fixtures/scipy.json", "w") as file:
     lines = (f"{json.dumps(key)}: {json.dumps(value, default=lambda v: v.tolist())}" for key, value in vectors.items())
     file.write("{\n" + ",\n".join(lines) + "\n}\n")

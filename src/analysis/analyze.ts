@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Config } from "../algorithms/config/config.js";
 import { type Attempt, shortestS } from "../algorithms/pipeline/estimate.js";
+import { InputError } from "../core/errors.js";
 import { type Estimate, rateFromBeats } from "../core/estimate.js";
 import { durationS as durationOf } from "../core/signal.js";
 import { coveredS, type Span } from "../core/spans.js";
@@ -8,6 +9,7 @@ import { mean, median, round } from "../dsp/statistics.js";
 import { whyNoRate } from "../evaluation/score-group.js";
 import { checkUserCode } from "../plugins/load-config.js";
 import { type ReadChoices, type ReadOptions, readRecording, type UserRecording } from "../recordings/read-recording.js";
+import { meanConfidence, statesConfidence } from "../scoring/confidence.js";
 import {
   HRV_METHOD,
   type Hrv,
@@ -25,6 +27,7 @@ import { Estimator } from "./estimator.js";
 const IRREGULAR_SHARE = 0.11;
 const MIN_INTERVALS_FOR_RHYTHM = 8;
 const LOW_COVERAGE = 50;
+const LOW_CONFIDENCE = 0.6;
 const LISTED_GAPS = 3;
 
 export interface Analysis {
@@ -35,6 +38,10 @@ export interface Analysis {
   /** Null with a `reason`. */
   hrBpm: number | null;
   reason: string | null;
+  /** The mean over the windows that have a rate, from 0 to 1; null if the method states none. */
+  confidence: number | null;
+  /** The rate should not be taken at its word; a warning says why. */
+  doubtful: boolean;
   /** Percent of the windows that have a rate. */
   coverage: number;
   /** Seconds. */
@@ -88,11 +95,27 @@ function gapWarning(gaps: readonly Span[], durationS: number): string[] {
   ];
 }
 
+function doubtsAbout(coverage: number, confidence: number | null): string[] {
+  return [
+    ...(coverage < LOW_COVERAGE
+      ? [`Only ${coverage.toFixed(0)}% of the recording gave a rate, so it is doubtful as the rate of the whole.`]
+      : []),
+    ...(confidence !== null && confidence < LOW_CONFIDENCE
+      ? [
+          `The rate is doubtful: the method's confidence is ${confidence.toFixed(2)} of 1. It may be following motion or noise.`,
+        ]
+      : []),
+  ];
+}
+
 export async function analyzeInDetail(
   path: string,
   config: Config,
   options: ReadOptions = {},
 ): Promise<DetailedAnalysis> {
+  if (!config?.window || !config.detector) {
+    throw new InputError("analyzeFile takes a path, and a config from presetConfig, loadConfig or resolveConfig.");
+  }
   await checkUserCode([config]);
   const recording = await readRecording(path, options);
   const { signal, camera } = recording;
@@ -116,9 +139,9 @@ export async function analyzeInDetail(
   if (isIrregular(allIntervals)) {
     warnings.push("The rhythm is irregular, or many beats are false or missed: HRV is unreliable.");
   }
-  if (hrBpm !== null && coverage < LOW_COVERAGE) {
-    warnings.push(`Only ${coverage.toFixed(0)}% of the recording gave a rate.`);
-  }
+  const confidence = statesConfidence(estimate.windows) ? meanConfidence(estimate.windows) : null;
+  const doubts = hrBpm === null ? [] : doubtsAbout(coverage, confidence);
+  warnings.push(...doubts);
 
   const analysis: Analysis = {
     file: basename(path),
@@ -128,6 +151,8 @@ export async function analyzeInDetail(
     hrBpm,
     reason:
       attempt.status === "failed" ? attempt.error : hrBpm === null ? whyNoRate(estimate, config, durationS) : null,
+    confidence: stored(confidence),
+    doubtful: doubts.length > 0,
     coverage: stored(coverage),
     beats: estimate.beats.map(({ timeS }) => stored(timeS)),
     intervalsMs: estimate.beats.map(({ intervalS }) => stored(intervalS && 1000 * intervalS)),

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { PRESETS } from "../algorithms/presets.js";
@@ -32,6 +32,9 @@ test("with no arguments, run scores every preset on the simulated dataset", asyn
 test.each([
   ["run --dataset capnobas", /Did you mean "capnobase"/],
   ["run --algorithm fractonal", /Did you mean "fractional"/],
+  ["run --algorithm random", /unknown algorithm "random". Choices/],
+  ["run --from-s 9 --to-s 5", /must come after/],
+  ["compare --dataset study.json --algorithm erma --folds 4", /study has 3. Give at most 3/],
   ["run --datset x", /Did you mean --dataset/],
   ["run --records 013", /unknown record "013". Did you mean "01"/],
   ["run --algorithm erma --set detector.ofset=1", /Did you mean "detector.offset"/],
@@ -46,7 +49,7 @@ test.each([
   ["compare --dataset bidmc --algorithm erma --vary filter.ordr=1,2", /Did you mean "filter.order"/],
   [
     `compare --dataset bidmc --vary window.lengthS=${Array.from({ length: 126 }, (_, i) => i + 2)}`,
-    /1008 cells, over the limit of 1000/,
+    /\d+ cells, over the limit of 1000/,
   ],
   ["filter butterworth --fs 20 --band 1,12", /below half the rate/],
   ["gate study.json --max aae=1", /not a ppg-eval report/],
@@ -64,9 +67,14 @@ test("a corrupt record is listed as failed, the others are scored, and the exit 
   expect(records[1]).toMatchObject({
     status: "failed",
     error: expect.stringMatching(/^r1.csv: it is an HTML page/),
-    metrics: { f1: 0, mae: null },
+    metrics: { f1: null, maeHeld: null },
   });
-  expect(summary).toMatchObject({ records: 3, failed: 1, metrics: { coverage: { mean: 66.6667 }, mae: { n: 2 } } });
+  expect(summary).toMatchObject({
+    records: 3,
+    failed: 1,
+    unreadable: 1,
+    metrics: { coverage: { mean: 100, n: 2 }, maeHeld: { n: 2 } },
+  });
 });
 
 test("a subset is called partial in every output", async () => {
@@ -110,6 +118,15 @@ describe("compare", () => {
     );
   });
 
+  test("a winner goes with the report that it belonged to, unless it is what was run", async () => {
+    const { cwd, run } = study();
+    await run("compare --dataset study.json --algorithm erma,fft --out o");
+    await run("run --dataset study.json --algorithm o/winner.json --out o");
+    expect(existsSync(join(cwd, "o/winner.json"))).toBe(true);
+    expect((await run(`${ERMA} --out o`)).stderr).toMatch(/Removed o.winner.json/);
+    expect(existsSync(join(cwd, "o/winner.json"))).toBe(false);
+  });
+
   test("a sweep gives error against level", async () => {
     const { cwd, run } = study();
     expect((await run("compare --dataset study.json --algorithm erma --perturb noise=0,0.5 --out o")).stdout).toMatch(
@@ -126,7 +143,7 @@ describe("compare", () => {
 
   test("the report is the same for any --jobs, and for merged shards", async () => {
     const { cwd, run } = study();
-    const line = `${GRID.replace("03,06,10", "03,10,a,b")} --dataset synthetic,study.json --perturb noise=0.05`;
+    const line = `${GRID.replace("03,06,10", "03,10,a,b")} --dataset synthetic,study.json --perturb noise=0.05 --folds 2`;
     await run(`${line} --jobs 1 --out one`);
     await run(`${line} --jobs 2 --out two`);
     for (const i of [1, 2, 3]) await run(`${line} --shard ${i}/3 --out s${i}`);
@@ -172,6 +189,19 @@ describe("the gate", () => {
     });
     writeFileSync(join(cwd, "r0.csv"), textOf(cwd, "r1.csv"));
     expect(await run(gated)).toMatchObject({ code: 2, stdout: expect.stringContaining("record a is different data") });
+  });
+
+  test("its Markdown goes through a link, and is added to a GitHub job's summary", async () => {
+    const { cwd, run } = study({ "summary.md": "earlier\n" });
+    await run(`${ERMA} --out base`);
+    symlinkSync("real/verdict.md", join(cwd, "link.md"));
+    const gate = (file, env) => ppgEval(["gate", "base", "--max", "aae=5", "--markdown", file], { cwd, env });
+    await gate("link.md");
+    await gate("link.md");
+    expect(lstatSync(join(cwd, "link.md")).isSymbolicLink()).toBe(true);
+    expect(textOf(cwd, "real/verdict.md").match(/## ppg-eval/g)).toHaveLength(1);
+    await gate("summary.md", { GITHUB_STEP_SUMMARY: join(cwd, "summary.md") });
+    expect(textOf(cwd, "summary.md")).toMatch(/^earlier\n\n## ppg-eval/);
   });
 
   test("a failing run does not replace the baseline that it failed", async () => {

@@ -1,15 +1,17 @@
 import { expect, test } from "vitest";
 import { summarizeResult } from "../evaluation/results.js";
 import { mapMetrics } from "../scoring/metrics.js";
+import { checkFolds, crossValidate } from "./folds.js";
 import { rank, winner } from "./ranking.js";
 
-/** A null error is a failed record. */
-function result(algorithm, errors) {
+/** A null error is a failed record, which is charged 20. */
+function result(algorithm, errors, subjectOf = () => undefined) {
   const outcomes = errors.map((error, i) => ({
     record: {
       id: `${i}`,
+      subject: subjectOf(i),
       status: error === null ? "failed" : "ok",
-      metrics: { ...mapMetrics(() => null), maeHeld: error, f1: error === null ? 0 : null },
+      metrics: { ...mapMetrics(() => null), maeHeld: error ?? 20, mae: error, f1: error === null ? 0 : null },
     },
     quality: null,
   }));
@@ -20,15 +22,13 @@ function result(algorithm, errors) {
 }
 
 const errors = Array.from({ length: 10 }, (_, i) => 1 + i);
+const behind = errors.map((error, i) => error + 1 + i / 100);
 const results = [
   result(
     "fails",
     errors.map((_, i) => (i === 0 ? null : 0)),
   ),
-  result(
-    "behind",
-    errors.map((error, i) => error + 1 + i / 100),
-  ),
+  result("behind", behind),
   result(
     "level",
     errors.map((error, i) => error + (i % 2 ? 0.5 : -0.4)),
@@ -36,8 +36,9 @@ const results = [
   result("best", errors),
 ];
 
-test("failures rank last, a lead inside the noise is a tie, and p is corrected", () => {
-  const [{ methods }] = rank(results);
+test("where failures are left out they rank last, a lead inside the noise is a tie, and p is corrected", () => {
+  const rankings = rank(results, "mae");
+  const { methods } = rankings[0];
   expect(methods.map(({ algorithm, versusLeader }) => [algorithm, versusLeader?.tie])).toEqual([
     ["best", undefined],
     ["level", true],
@@ -46,9 +47,35 @@ test("failures rank last, a lead inside the noise is a tie, and p is corrected",
   ]);
   // All ten differences have one sign, and it is the least of three p-values.
   expect(methods[2].versusLeader).toMatchObject({ mean: 1.045, p: expect.closeTo((3 * 2) / 1024, 4), n: 10 });
-  expect(winner(results, rank(results)).algorithm).toBe("best");
+  expect(winner(results, rankings).algorithm).toBe("best");
+});
+
+test("where failures are charged, the figure alone decides", () => {
+  expect(rank(results)[0].methods.map(({ value }) => value)).toEqual([2, 5.5, 5.55, 6.545]);
 });
 
 test("a failure's zero does not give a method a metric that it lacks", () => {
-  expect(results[0].summary).toMatchObject({ failed: 1, metrics: { f1: null, maeHeld: { n: 9 } } });
+  expect(results[0].summary).toMatchObject({ failed: 1, metrics: { f1: null, mae: { n: 9 }, maeHeld: { n: 10 } } });
+});
+
+test("ten records of five subjects are five pairs, too few to show a lead", () => {
+  const subjectOf = (i) => `p${i >> 1}`;
+  const [{ methods }] = rank([result("best", errors, subjectOf), result("behind", behind, subjectOf)]);
+  expect(methods[1].versusLeader).toMatchObject({ mean: 1.045, p: 2 / 32, n: 5, tie: true });
+});
+
+test("folds expose a winner that was only lucky, worked out by hand", () => {
+  // Each is the better on one subject, and so is picked for the other.
+  const subjectOf = (i) => `p${i >> 1}`;
+  const lucky = [result("a", [1, 1, 4, 4], subjectOf), result("b", [5, 5, 2, 2], subjectOf)];
+  const [folds] = crossValidate(lucky, "maeHeld", 2);
+  expect(folds).toMatchObject({ winner: "a", flattered: 2.5, honest: 4.5, wins: { a: 1, b: 1 } });
+  expect(folds.folds.map(({ records }) => records.join()).sort()).toEqual(["0,1", "2,3"]);
+  expect(() => checkFolds(3, "d", lucky[0].records)).toThrow(/d has 2. Give at most 2/);
+});
+
+test("a method that is better everywhere wins every fold, and is not flattered", () => {
+  expect(crossValidate([results[1], results[3]], "maeHeld", 5)).toMatchObject([
+    { flattered: 5.5, honest: 5.5, wins: { best: 5, behind: 0 } },
+  ]);
 });

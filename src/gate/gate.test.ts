@@ -66,3 +66,48 @@ test.each([
   [{ baseline: report({}, "other") }, /nothing in common/],
   [{ baseline: report({ all: { status: "failed" } }) }, /nothing in common/],
 ])("nothing passes by default: case %#", (options, message) => expect(() => gate(report(), options)).toThrow(message));
+
+test("what clearly worsened without a tolerance is listed with its flag, and does not fail", () => {
+  const baseline = report({ all: { rmssdError: 45, sdnnError: 20, nniMae: 3 } });
+  const { status, results } = gate(
+    report({ all: { rmssdError: 300, sdnnError: 21, nniMae: 3 }, r1: { nniMae: null } }),
+    { baseline },
+  );
+  expect([status, ...results[0].findings.map(({ kind, message }) => `${kind}: ${message}`)]).toEqual([
+    "passed",
+    "unjudged: Interval MAE is gone on r1. To judge it: --tolerance nniMae=0.5",
+    expect.stringMatching(/^unjudged: median RMSSD error 45 → 300 %.*--tolerance rmssdError=1$/),
+  ]);
+  expect(
+    judge({ all: { rmssdError: 300, sdnnError: 20, nniMae: 3 } }, { baseline, tolerance: { rmssdError: 1 } }),
+  ).toEqual(["failed", "worse rmssdError"]);
+});
+
+test("a tolerance that the baseline cannot serve, and a method that changed, are noted", () => {
+  const withDigest = (methodDigest) => ({ results: [{ ...report().results[0], methodDigest }] });
+  const { status, results } = gate(withDigest("a"), { baseline: withDigest("b"), tolerance: { latencyS: 0.1 } });
+  expect([status, ...results[0].findings.map(({ message }) => message)]).toEqual([
+    "passed",
+    expect.stringMatching(/^the method changed/),
+    expect.stringMatching(/has no latencyS/),
+  ]);
+});
+
+test("across protocols, the old aae meets aaeUnaligned, in either direction", () => {
+  const newer = (aaeUnaligned) => ({ protocol: 2, ...report({ all: { aae: 0.2, aaeUnaligned } }) });
+  expect(gate(newer(1), { baseline: report() })).toMatchObject({
+    status: "passed",
+    notes: [expect.stringMatching(/protocol 1/)],
+    results: [{ findings: [] }],
+  });
+  expect(gate(newer(1.1), { baseline: report() }).status).toBe("failed");
+  expect(gate(report(), { baseline: newer(1) }).status).toBe("passed");
+  expect(() => gate(newer(1), { baseline: { ...report(), protocol: 3 } })).toThrow(/Upgrade/);
+});
+
+test("limits pass over guess beside other methods, and hold for it alone", () => {
+  const [guess] = report({}, "guess").results;
+  const worse = { ...guess, summary: { metrics: { aae: { mean: 20 } } } };
+  expect(gate({ results: [...report().results, worse] }, { max: { aae: 2 } }).status).toBe("passed");
+  expect(gate({ results: [worse] }, { max: { aae: 2 } }).status).toBe("failed");
+});

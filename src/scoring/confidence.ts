@@ -26,19 +26,27 @@ export interface ConfidenceBand {
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-/** Undefined unless the windows carry a confidence from 0 to 1, rather than an SQI or nothing. */
+/** Whether the windows carry a confidence from 0 to 1, rather than an SQI or nothing. */
+export function statesConfidence(windows: readonly EstimatedWindow[]): boolean {
+  const isOther = ({ gate, sqi }: EstimatedWindow): boolean =>
+    gate !== undefined || (sqi !== null && (sqi < 0 || sqi > 1));
+  return windows.some(({ sqi }) => typeof sqi === "number") && !windows.some(isOther);
+}
+
+/** Over the windows that have a rate. */
+export function meanConfidence(windows: readonly EstimatedWindow[]): number | null {
+  return meanOrNull(windows.map(({ sqi, hrBpm }) => (hrBpm === null ? null : sqi)));
+}
+
 export function countByConfidence(
   windows: readonly EstimatedWindow[],
   pairs: readonly WindowPair[],
 ): ConfidenceCounts | undefined {
-  const isOther = ({ gate, sqi }: EstimatedWindow): boolean =>
-    gate !== undefined || (sqi !== null && (sqi < 0 || sqi > 1));
-  if (!windows.some(({ sqi }) => typeof sqi === "number") || windows.some(isOther)) return undefined;
+  if (!statesConfidence(windows)) return undefined;
   const errorsBpm = BAND_STARTS.map((): number[] => []);
   for (const pair of pairs) {
     if (pair.estimateBpm === null) continue;
-    const confidence =
-      meanOrNull(windowsFor(windows, pair).map(({ sqi, hrBpm }) => (hrBpm === null ? null : sqi))) ?? 0;
+    const confidence = meanConfidence(windowsFor(windows, pair)) ?? 0;
     errorsBpm[BAND_STARTS.findLastIndex((from) => confidence >= from)]!.push(
       Math.abs(pair.estimateBpm - pair.referenceBpm),
     );

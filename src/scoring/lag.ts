@@ -63,25 +63,52 @@ function ownLagS(beats: readonly Beat[], stretch: ReferenceBeats, recordLagS: nu
   return countMatched(partners) >= Math.max(neededCount, (length * (1 + chance)) / 2) ? recordLagS + lagS : null;
 }
 
+/** A lag, and the index of the first reference beat that has it. */
+interface Step {
+  first: number;
+  lagS: number;
+}
+
+/** A delay changes when it will, not at a stretch's end: each step goes where the two lags together match most. */
+function placeSteps(times: Float64Array, reference: Float64Array, steps: Step[]): void {
+  for (let i = 1; i < steps.length; i++) {
+    const [before, after] = [steps[i - 1]!, steps[i]!];
+    const from = Math.max(before.first + 1, after.first - STRETCH_BEATS);
+    const to = Math.min((steps[i + 1]?.first ?? reference.length) - 1, after.first + STRETCH_BEATS);
+    const [early, late] = [before, after].map(({ lagS }) => matchAtLag(times, reference.subarray(from, to), lagS));
+    after.first = from;
+    for (let r = 0, lead = 0, most = 0; r < to - from; r++) {
+      lead += Number(early![r]! >= 0) - Number(late![r]! >= 0);
+      if (lead > most) [most, after.first] = [lead, from + r + 1];
+    }
+  }
+}
+
 /** Lets the lag of `whole` move between stretches, as a bedside monitor's delay between its channels does. */
 export function withMovingLag(beats: readonly Beat[], reference: ReferenceBeats, whole: Matching): Alignment {
   const { timesS, excluded, onPpg } = reference;
   const count = Math.round(timesS.length / STRETCH_BEATS);
   if (onPpg || count < 2) return withOneLag(whole);
-  const stretches = Array.from({ length: count }, (_, i): LagStretch => {
+  const steps = Array.from({ length: count }, (_, i): Step => {
     const [first, end] = [i, i + 1].map((part) => Math.round((part * timesS.length) / count)) as [number, number];
     const matched = countMatched(whole.partners.subarray(first, end));
-    const lagS = ownLagS(beats, { timesS: timesS.slice(first, end), excluded }, whole.lagS, matched) ?? whole.lagS;
-    return { fromS: i === 0 ? 0 : (timesS[first - 1]! + timesS[first]!) / 2, lagS };
+    const stretch = { timesS: timesS.slice(first, end), excluded };
+    return { first, lagS: ownLagS(beats, stretch, whole.lagS, matched) ?? whole.lagS };
   }).filter(({ lagS }, i, all) => lagS !== all[i - 1]?.lagS);
-  if (stretches.length === 1) return withOneLag(whole);
+  if (steps.length === 1) return withOneLag(whole);
+
+  const times = Float64Array.from(beats, ({ timeS }) => timeS);
+  placeSteps(times, new Float64Array(timesS), steps);
+  const stretches = steps.map(({ first, lagS }) => ({
+    fromS: first === 0 ? 0 : (timesS[first - 1]! + timesS[first]!) / 2,
+    lagS,
+  }));
   const moved = { ...whole, stretches };
-  const expectedS = Float64Array.from(timesS, (timeS) => plusLag(moved, timeS));
   return {
     ...moved,
     partners: matchAtLag(
-      Float64Array.from(beats, ({ timeS }) => timeS),
-      expectedS,
+      times,
+      Float64Array.from(timesS, (timeS) => plusLag(moved, timeS)),
       0,
     ),
   };

@@ -5,6 +5,7 @@ import { referenceFromBeats } from "../core/reference.js";
 import scipy from "../dsp/fixtures/scipy.json";
 import { seededRandom } from "../dsp/random.js";
 import { expectClose } from "../testing/close.js";
+import { errorByConfidence } from "./confidence.js";
 import { errorAtEqualCoverage } from "./equal-coverage.js";
 import { heartRateVariability } from "./hrv.js";
 import { holm, wilcoxon } from "./paired-test.js";
@@ -121,10 +122,32 @@ describe("windows, worked out by hand", () => {
         rmse: Math.sqrt(20),
         mape: (200 / 70 + 6) / 2,
         within5: 50,
+        grossErrors: 0,
       }),
     );
     expectClose(limitsBpm, [-2 - 1.96 * Math.sqrt(32), -2 + 1.96 * Math.sqrt(32)], 1e-4);
     expect(metrics).toMatchObject({ f1: null, sdnnError: null, aae: null });
+  });
+
+  test("gross errors are a share of all windows, and fall into bands of confidence", () => {
+    const estimate = ofWindows([70, 81, null, 200, 130].map((hrBpm, i) => [i, i + 10, hrBpm]));
+    for (const [i, sqi] of [0.95, 0.9, 0, 1, 0.3].entries()) estimate.windows[i].sqi = sqi;
+    const { metrics, byConfidence } = score(estimate, reference, 14);
+    expect(metrics.grossErrors).toBe(50);
+    expect(errorByConfidence([byConfidence]).filter(({ windows }) => windows > 0)).toEqual([
+      { from: 0.25, to: 0.5, windows: 1, share: 33.3333, mae: 30, grossErrors: 100 },
+      { from: 0.9, to: 1, windows: 2, share: 66.6667, mae: 10.5, grossErrors: 50 },
+    ]);
+  });
+
+  test("a stream is scored with what it shows at the window's end", () => {
+    const shown = [
+      [10, 62],
+      [10.2, 70],
+      [11.2, null],
+      [13.9, 99],
+    ].map(([fromS, hrBpm]) => ({ fromS, hrBpm }));
+    expect(score({ ...ofWindows([]), shown }, reference, 14).metrics).toMatchObject({ mae: 1, coverage: 75 });
   });
 
   test("other windows give the mean of those inside, else the nearest that overlaps", () => {
@@ -207,6 +230,16 @@ describe("over records", () => {
     expect(["mae", "f1", "bias"].map((key) => summarize(key, values).worst)).toEqual([3, -4, -4]);
     expect(summarize("mae", values)).toMatchObject({ mean: 0, median: 1, n: 3 });
     expect(summarize("mae", [[null]])).toBeNull();
+  });
+
+  test("ten copies of each subject's record are no more certain than one", () => {
+    const values = [1, 2, 4, 8, 16];
+    const ci95 = (copies) =>
+      summarize(
+        "mae",
+        values.map((value) => Array(copies).fill(value)),
+      ).ci95;
+    expect(ci95(10)).toEqual(ci95(1));
   });
 
   test("the bootstrap interval is near the normal one", () => {
