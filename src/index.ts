@@ -6,6 +6,7 @@ export { designFilter, type FilterDesign } from "./algorithms/filter-design.js";
 export { estimate } from "./algorithms/pipeline/estimate.js";
 export { PRESETS } from "./algorithms/presets.js";
 export type { Detection, Detector, DetectorInput, Filter, Sqi, StageInput } from "./algorithms/stage.js";
+export type { Stream, StreamAnswer, StreamBlock, StreamFactory, StreamSetup } from "./algorithms/streaming/stream.js";
 export { type Analysis, analyzeFile } from "./analysis/analyze.js";
 export { Monitor, type Reading } from "./analysis/monitor.js";
 export type { GridOptions } from "./comparison/grid.js";

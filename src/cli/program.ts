@@ -50,7 +50,11 @@ const COMMANDS: Entry[] = [
     description: "a page with every stage's signal for one record",
     load: () => import("./inspect.js"),
   },
-  { usage: "datasets", description: "list, fetch and verify the datasets", load: () => import("./datasets.js") },
+  {
+    usage: "datasets",
+    description: "list, fetch, verify and export the datasets",
+    load: () => import("./datasets.js"),
+  },
   {
     usage: "algorithms",
     description: "list and explain the methods and their stages",

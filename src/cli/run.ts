@@ -14,10 +14,10 @@ import { buildReport, FORMAT_VERSION, type Report } from "../evaluation/report.j
 import { gate } from "../gate/gate.js";
 import { configForFolder, loadConfig } from "../plugins/load-config.js";
 import { estimateCsvs, recordsCsv } from "../report/csv.js";
-import { fileName } from "../report/file-name.js";
 import { ReportPage } from "../report/html/report-page.js";
 import { renderJson } from "../report/json.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
+import { fileName } from "../system/file-name.js";
 import { isSameFile, type StagedFolder, writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
 import { collect, DATASET, FLAGS, type Handle, METHOD, numberIn } from "./flags.js";

@@ -55,13 +55,17 @@ export function shownAt(shown: readonly ShownRate[], timeS: number): number | nu
   return shown[firstIndex(shown.length, (i) => shown[i]!.fromS > timeS + TIME_EPSILON_S) - 1]?.hrBpm ?? null;
 }
 
-/** 60 / the mean of the kept intervals that lie inside the span, given at least two. */
+/**
+ * 60 / the mean of the kept intervals that lie inside the span, given at least two. A stream must have announced them
+ * by its end.
+ */
 export function rateFromBeats(beats: readonly Beat[], span: Span): number | null {
   let sumS = 0;
   let count = 0;
   const first = firstIndex(beats.length, (i) => beats[i]!.timeS >= span.startS);
   for (let i = first + 1; i < beats.length && beats[i]!.timeS < span.endS; i++) {
-    const { intervalS, kept } = beats[i]!;
+    const { intervalS, kept, announcedS = 0 } = beats[i]!;
+    if (announcedS > span.endS + TIME_EPSILON_S) break;
     if (!kept || intervalS === null) continue;
     sumS += intervalS;
     count++;

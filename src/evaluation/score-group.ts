@@ -12,7 +12,7 @@ import type { LoadedRecord } from "./loaded-record.js";
 import type { Outcome } from "./results.js";
 
 /** Why an estimate holds no heart rate. */
-export function whyNoRate({ gaps, windows }: Estimate, config: Config, durationS: number): string {
+export function whyNoRate({ gaps, windows, beats, shown }: Estimate, config: Config, durationS: number): string {
   const neededS = shortestS(config.window);
   if (durationS < neededS) {
     return `too short: it lasts ${durationS.toFixed(1)} s, and ${config.name} needs ${Math.ceil(neededS * 10) / 10} s`;
@@ -20,6 +20,9 @@ export function whyNoRate({ gaps, windows }: Estimate, config: Config, durationS
   if (coveredS(gaps, durationS) > 0.8 * durationS) return "the signal is constant or missing";
   if (windows.some(({ gate }) => gate && gate.hrBpm !== null)) {
     return `the ${config.sqi.type} SQI rejected every window`;
+  }
+  if (!shown && beats.length > 2 && beats[0]!.announcedS !== undefined) {
+    return "too few beats were announced by the end of any window; a stream that answers late must give its own rates";
   }
   return "no pulse was found in the signal";
 }

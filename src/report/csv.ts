@@ -8,24 +8,26 @@ type Value = string | number | boolean | null;
 
 export const RATE_HEADER = ["start_s", "end_s", "hr_bpm", "sqi"];
 
-function cell(value: Value): string {
-  if (typeof value !== "string") return String(typeof value === "number" ? (stored(value) ?? "") : (value ?? ""));
+function cell(value: Value, exact: boolean): string {
+  if (typeof value !== "string")
+    return String(typeof value === "number" ? ((exact ? value : stored(value)) ?? "") : (value ?? ""));
   // A spreadsheet would run text that starts like a formula; the apostrophe marks it as text.
   const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function csvLine(values: readonly Value[]): string {
-  return `${values.map(cell).join(",")}\n`;
+export function csvLine(values: readonly Value[], exact = false): string {
+  return `${values.map((value) => cell(value, exact)).join(",")}\n`;
 }
 
-export const csv = (rows: readonly (readonly Value[])[]): string => rows.map(csvLine).join("");
+export const csv = (rows: readonly (readonly Value[])[], exact = false): string =>
+  rows.map((row) => csvLine(row, exact)).join("");
 
 export function rateRow({ startS, endS, hrBpm, sqi }: Omit<EstimatedWindow, "gate">): Value[] {
   return [startS, endS, hrBpm, sqi];
 }
 
-/** The two exports of one record, by the ending of their file names. */
+/** The two exports of one record, by the ending of their file names. Unrounded, they score as the run did. */
 export function estimateCsvs({ beats, windows }: Estimate): Record<"beats.csv" | "hr.csv", string> {
   const rows = beats.map(({ timeS, intervalS, kept }) => [
     timeS,
@@ -34,8 +36,8 @@ export function estimateCsvs({ beats, windows }: Estimate): Record<"beats.csv" |
     Number(kept),
   ]);
   return {
-    "beats.csv": csv([["time_s", "nni_ms", "hr_bpm", "kept"], ...rows]),
-    "hr.csv": csv([RATE_HEADER, ...windows.map(rateRow)]),
+    "beats.csv": csv([["time_s", "nni_ms", "hr_bpm", "kept"], ...rows], true),
+    "hr.csv": csv([RATE_HEADER, ...windows.map(rateRow)], true),
   };
 }
 
