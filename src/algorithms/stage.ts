@@ -18,6 +18,8 @@ export interface DetectorInput extends StageInput {
   raw: Float64Array;
   /** Further PPG channels, filtered like `samples`. */
   extraPpg: Float64Array[];
+  /** `extraPpg` before the filter. */
+  extraRaw?: Float64Array[];
   /** Accelerometer axes, unfiltered. */
   accel: Float64Array[];
   /** The config's windows that lie inside these samples. */

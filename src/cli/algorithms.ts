@@ -42,6 +42,10 @@ function parameterTable(parameters: readonly ParameterHelp[]): Table {
 /** What a user's stage needs before it can be shown with its defaults. */
 const PLACEHOLDERS: Record<string, object> = {
   module: { path: "mine.mjs" },
+  python: { path: "mine.py" },
+  stream: { command: ["./build/hr"] },
+  "module-stream": { path: "mine.mjs" },
+  estimates: { path: "answers" },
   command: { command: ["python3", "mine.py"] },
 };
 

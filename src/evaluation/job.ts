@@ -1,4 +1,4 @@
-import { type Config, stagesOf } from "../algorithms/config/config.js";
+import { type Config, isModuleStage, stagesOf } from "../algorithms/config/config.js";
 import type { Attempt } from "../algorithms/pipeline/estimate.js";
 import type { Trace } from "../algorithms/pipeline/trace.js";
 import type { Perturbation } from "../comparison/perturb.js";
@@ -31,7 +31,7 @@ export interface RecordJob {
   cacheDir: string | null;
 }
 
-export type Job = RecordJob | { type: "signal"; signal: Signal; config: Config };
+export type Job = RecordJob | { type: "signal"; signal: Signal; id: string; config: Config };
 
 export interface GroupDetail {
   ppg: Float64Array;
@@ -55,6 +55,7 @@ export type Progress =
 export function timeLimitS(configs: readonly Config[]): number | null {
   const limits = configs
     .flatMap(stagesOf)
-    .flatMap(({ type, timeoutS }) => (type === "module" ? (timeoutS as number) : []));
+    .filter(isModuleStage)
+    .map(({ timeoutS }) => timeoutS as number);
   return limits.length > 0 ? Math.max(...limits) * configs.length : null;
 }

@@ -2,9 +2,9 @@ import { availableParallelism } from "node:os";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { messageOf } from "../core/errors.js";
+import { ChildTable } from "../system/children.js";
 import { onInterrupt } from "../system/interrupt.js";
 import { builtFile } from "../system/package.js";
-import { killProgram } from "../system/program.js";
 import type { Job, Progress } from "./job.js";
 import type { Task } from "./worker.js";
 
@@ -18,6 +18,8 @@ const IDLE_MS = 60_000;
 export class Pool {
   private static early: Pool | undefined;
   private readonly piscina: Piscina<Task, void>;
+  private readonly children = new ChildTable();
+  private release: (() => void) | undefined;
 
   private constructor(
     readonly size: number,
@@ -55,9 +57,9 @@ export class Pool {
     firstLimitS: number | null = null,
   ): Promise<string | undefined> {
     const { port1: inbox, port2: port } = new MessageChannel();
-    const childPid = new Int32Array(new SharedArrayBuffer(4));
-    const killChild = (): void => killProgram(Atomics.exchange(childPid, 0, 0));
-    const release = onInterrupt(killChild);
+    const thread = new Int32Array(new SharedArrayBuffer(4));
+    // A worker's Python process lasts from one job to the next.
+    this.release ??= onInterrupt(() => this.children.killAll());
     const stop = new AbortController();
     let timer: NodeJS.Timeout | undefined;
     let ownError: unknown;
@@ -80,20 +82,23 @@ export class Pool {
     inbox.on("message", receive);
     allow(firstLimitS);
 
-    const failure = await this.piscina.run({ job, port, childPid }, { transferList: [port], signal: stop.signal }).then(
+    const task = { job, port, children: this.children.cells, thread };
+    const failure = await this.piscina.run(task, { transferList: [port], signal: stop.signal }).then(
       () => undefined,
       (error: unknown) => (stop.signal.aborted ? String(stop.signal.reason) : messageOf(error)),
     );
     for (let left = receiveMessageOnPort(inbox); left; left = receiveMessageOnPort(inbox)) receive(left.message);
     allow(null);
     inbox.close();
-    killChild();
-    release();
+    if (failure !== undefined) this.children.killOrphansOf(Atomics.load(thread, 0));
     if (ownError) throw ownError;
     return failure;
   }
 
-  close(): Promise<void> {
-    return this.piscina.destroy();
+  async close(): Promise<void> {
+    await this.children.close();
+    await this.piscina.destroy();
+    this.children.killAll();
+    this.release?.();
   }
 }

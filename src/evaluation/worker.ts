@@ -1,9 +1,9 @@
 import { loadForScoring } from "./loaded-record.js";
 import "../plugins/register.js";
 import { Console } from "node:console";
-import type { MessagePort } from "node:worker_threads";
-import { estimateTogether } from "../algorithms/pipeline/estimate.js";
-import { shareChildPid } from "../system/program.js";
+import { type MessagePort, threadId } from "node:worker_threads";
+import { attemptsFor } from "../plugins/answers.js";
+import { listChildrenIn } from "../system/children.js";
 import type { Job, Progress } from "./job.js";
 import { scoreGroup } from "./score-group.js";
 
@@ -13,16 +13,20 @@ globalThis.console = new Console(process.stderr);
 export interface Task {
   job: Job;
   port: MessagePort;
-  childPid: Int32Array;
+  /** The cells of the pool's `ChildTable`. */
+  children: Int32Array;
+  /** Where the worker says which thread took the task. */
+  thread: Int32Array;
 }
 
-export default async function work({ job, port, childPid }: Task): Promise<void> {
+export default async function work({ job, port, children, thread }: Task): Promise<void> {
   const send = (progress: Progress): void => port.postMessage(progress);
-  shareChildPid(childPid);
+  listChildrenIn(children);
+  Atomics.store(thread, 0, threadId);
   // While the port is held, the thread outlives a module that waits for ever, and is timed out like any other.
   port.ref();
   if (job.type === "signal") {
-    send({ type: "estimate", attempt: (await estimateTogether(job.signal, [job.config]))[0]! });
+    send({ type: "estimate", attempt: (await attemptsFor(job.signal, [job.config], { id: job.id }))[0]! });
     return;
   }
 

@@ -3,13 +3,14 @@ import { commandLine, seconds } from "../algorithms/params.js";
 import { type Detection, type DetectorInput, defineStage } from "../algorithms/stage.js";
 import { runProgram } from "../system/program.js";
 import { checkDetection } from "./detection.js";
+import { userParams, workingFolder } from "./params.js";
 
 export const command = defineStage({
   description: "Any program: the samples go in as JSON on standard input, and beats or rates come out as JSON",
   params: z.strictObject({
     command: commandLine,
-    cwd: z.string().min(1).default(".").describe("The folder that it runs in, from the config's folder"),
-    params: z.record(z.string(), z.json()).default({}).describe("Passed to the program beside the samples"),
+    cwd: workingFolder,
+    params: userParams("Passed to the program beside the samples"),
     timeoutS: seconds(60, "Time allowed for one run of the program", 86_400),
   }),
   async run({ samples, fs, extraPpg, accel, windows }: DetectorInput, options): Promise<Detection> {
@@ -31,6 +32,6 @@ export const command = defineStage({
       throw new Error(`${name} must print JSON such as {"beats": [0.4, 1.2]}, with null for NaN, but printed: ${said}`);
     }
     if (stderr) console.error(`${name}: ${stderr}`);
-    return checkDetection(answer, samples.length / fs, name);
+    return checkDetection(answer, { samples, fs }, name);
   },
 });

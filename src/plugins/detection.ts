@@ -1,25 +1,45 @@
 import * as z from "zod";
-import type { Detection } from "../algorithms/stage.js";
+import { type Detection, MAX_ANSWER_BPM, type StageInput } from "../algorithms/stage.js";
 import { validate } from "../core/validate.js";
+import { extent } from "../dsp/statistics.js";
 
 const list = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
   z.preprocess((value) => (ArrayBuffer.isView(value) ? [...(value as Float64Array)] : value), z.array(item));
 
 const ascending = (times: number[]): boolean => times.every((time, i) => i === 0 || time > times[i - 1]!);
 
-/** Checks what a user's detector returned. Times far outside the signal are usually sample numbers or milliseconds. */
-export function checkDetection(value: unknown, durationS: number, source: string): Detection {
-  const message = `must be in seconds, from 0 to ${durationS.toFixed(1)}`;
+/** How far outside the signal an answer may lie, as a filter's delay can put it there. */
+export const TIME_SLACK_S = 1;
+
+/** Times that run far past the signal's end are usually in another unit. Says which, and the cure. */
+export function unitHint(times: ArrayLike<number>, sampleCount: number, fs: number): string | undefined {
+  const { max } = extent(times);
+  const durationS = sampleCount / fs;
+  if (!(max > 2 * durationS)) return undefined;
+  if (max <= sampleCount) return "These look like sample numbers: divide them by fs.";
+  return max <= 1000 * durationS ? "These look like milliseconds: divide them by 1000." : undefined;
+}
+
+/** Checks what a user's detector returned. */
+export function checkDetection(
+  value: unknown,
+  { samples, fs }: Pick<StageInput, "samples" | "fs">,
+  source: string,
+): Detection {
+  const durationS = samples.length / fs;
+  const given = (value as Detection | undefined)?.beats;
+  const hint = Array.isArray(given) || ArrayBuffer.isView(given) ? unitHint(given, samples.length, fs) : undefined;
+  const message = `must be in seconds, from 0 to ${durationS.toFixed(1)}${hint ? `. ${hint.slice(0, -1)}` : ""}`;
   const time = z
     .number()
-    .min(-1, message)
-    .max(durationS + 1, message);
-  const times = list(time).refine(ascending, "times must rise").optional();
+    .min(-TIME_SLACK_S, message)
+    .max(durationS + TIME_SLACK_S, message);
+  const times = list(time).refine(ascending, "times must rise, but some are out of order or repeated").optional();
   const window = z
     .strictObject({
       startS: time,
       endS: time,
-      hrBpm: z.number().positive().max(1000).nullable(),
+      hrBpm: z.number().positive().max(MAX_ANSWER_BPM).nullable(),
       confidence: z.number().optional(),
     })
     .refine(({ startS, endS }) => startS < endS, "must end after it starts");

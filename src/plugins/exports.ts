@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
-import { fileError, messageOf } from "../core/errors.js";
+import { fileError, type InputError, messageOf } from "../core/errors.js";
 import { openFile } from "../formats/file.js";
+import { lineIn } from "./module.js";
 
 const LOAD_TIMEOUT_MS = 30_000;
 
@@ -10,6 +11,22 @@ const PROBE = `import("node:worker_threads").then(async ({ parentPort, workerDat
   const exported = await import(workerData);
   parentPort.postMessage(Object.keys(exported).filter((name) => typeof exported[name] === "function"));
 });`;
+
+const TOP_LEVEL = "Check the code that runs when it is imported.";
+/** What Node says of a file that mixes the two kinds of module, or is taken for the wrong one. */
+const WRONG_KIND = /in ES module scope|outside a module|Unexpected token 'export'/;
+
+function loadError(path: string, error: unknown): InputError {
+  const said = messageOf(error);
+  const failed = `it cannot be loaded (${said})`;
+  if (WRONG_KIND.test(said))
+    return fileError(path, failed, "It must be an ES module: use import and export, and name it .mjs.");
+  const { name, code = "" } = (error ?? {}) as NodeJS.ErrnoException;
+  if (/MODULE_NOT_FOUND/.test(code)) return fileError(path, failed, "Install what it imports, or correct the path.");
+  const line = lineIn(path, error);
+  if (name === "SyntaxError" && !line) return fileError(path, failed, "Run it with node to see where.");
+  return fileError(path, `it cannot be loaded, as it threw${line ? ` at line ${line}` : ""}: ${said}`, TOP_LEVEL);
+}
 
 /** Loads a user's module in a thread of its own, so that one that hangs or exits cannot take this one along. */
 export async function exportedFunctions(path: string): Promise<string[]> {
@@ -22,9 +39,8 @@ export async function exportedFunctions(path: string): Promise<string[]> {
     const [names] = await once(worker, "message", { signal: stop.signal });
     return names;
   } catch (error) {
-    const cause =
-      (error as Error).name === "AbortError" ? stop.signal.reason : `it cannot be loaded (${messageOf(error)})`;
-    throw fileError(path, cause, "It must be an ES module; try it with node.");
+    if ((error as Error)?.name === "AbortError") throw fileError(path, stop.signal.reason, TOP_LEVEL);
+    throw loadError(path, error);
   } finally {
     clearTimeout(timer);
     await worker.terminate();

@@ -1,15 +1,18 @@
 import "./register.js";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, relative, resolve } from "node:path";
-import { type Config, filterChain, type StageConfig, stagesOf } from "../algorithms/config/config.js";
-import { isModulePath } from "../algorithms/config/edit.js";
+import { type Config, filterChain, isModuleStage, type StageConfig, stagesOf } from "../algorithms/config/config.js";
+import { codeTypeOf } from "../algorithms/config/edit.js";
 import { presetConfig, resolveConfig } from "../algorithms/config/resolve.js";
-import { fileError } from "../core/errors.js";
+import { fileError, InputError } from "../core/errors.js";
+import { openFile } from "../formats/file.js";
 import { readJson } from "../formats/text.js";
+import { answersFolder } from "./answers.js";
 import { exportedFunctions } from "./exports.js";
+import { FUNCTION_SLOTS } from "./function-stages.js";
+import { pythonFunctions } from "./python/python.js";
 
-const PATH_KEYS: Record<string, string> = { module: "path", command: "cwd" };
-const MODULE_SLOTS = ["filter", "sqi", "detector"] as const;
+const PYTHON_CURE = 'Write "def detector(samples, fs):". A program that reads JSON needs a config with "command".';
 
 /**
  * Rewrites the paths in a config to lead from `folder`. They stay relative, so that a report holds no absolute path.
@@ -17,7 +20,7 @@ const MODULE_SLOTS = ["filter", "sqi", "detector"] as const;
 function withPathsFrom(config: Config, folder: string, locate: (path: string) => string): Config {
   const copy = structuredClone(config);
   for (const stage of stagesOf(copy)) {
-    const key = PATH_KEYS[stage.type];
+    const key = ["path", "cwd"].find((name) => name in stage);
     if (key) stage[key] = relative(folder, locate(stage[key] as string)).replaceAll("\\", "/") || ".";
   }
   return copy;
@@ -28,28 +31,32 @@ export function configForFolder(config: Config, folder: string): Config {
   return withPathsFrom(config, folder, (path) => resolve(path));
 }
 
-async function moduleConfig(path: string): Promise<Config> {
-  const exported = await exportedFunctions(path);
-  const slots = MODULE_SLOTS.filter((slot) => exported.includes(slot));
-  if (slots.length === 0) {
-    throw fileError(path, "it exports no function named detector, filter or sqi", "Export one of them.");
-  }
-  const stages = Object.fromEntries(slots.map((slot) => [slot, { type: "module", path }]));
-  return resolveConfig({ ...(slots.includes("detector") ? {} : { extends: "erma" }), ...stages }, path, stem(path));
-}
-
 const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");
 
-/** A preset by its name, a JSON config, or a JavaScript module. A file may run code: load only what you trust. */
+/** A file of code fills the slots that it has functions for. */
+async function codeConfig(path: string, type: "module" | "python"): Promise<Config> {
+  const found = await (type === "python" ? pythonFunctions : exportedFunctions)(path);
+  const slots = FUNCTION_SLOTS.filter((slot) => found.includes(slot));
+  const isStream = found.includes("stream") && !slots.includes("detector");
+  if (slots.length === 0 && !isStream) {
+    throw type === "python"
+      ? fileError(path, "it has no function named detector, filter or sqi", PYTHON_CURE)
+      : fileError(path, "it exports no function named detector, filter, sqi or stream", "Export one of them.");
+  }
+  const stages = Object.fromEntries(slots.map((slot) => [slot, { type, path }]));
+  const rest = isStream ? { stream: path } : slots.includes("detector") ? {} : { extends: "erma" };
+  return resolveConfig({ ...rest, ...stages }, path, stem(path));
+}
+
+/** A preset by its name, a JSON config, or a file of code. A file may run code: load only what you trust. */
 export async function loadConfig(nameOrPath: string): Promise<Config> {
-  if (isModulePath(nameOrPath)) return configForFolder(await moduleConfig(nameOrPath), ".");
-  if (/\.py$/i.test(nameOrPath)) {
-    throw fileError(
-      nameOrPath,
-      "a program needs a config",
-      `Save {"command": ["python3", "${basename(nameOrPath)}"]} as JSON beside it, and give that.`,
+  if (typeof nameOrPath !== "string") {
+    throw new InputError(
+      "loadConfig takes the name of a preset or the path of a file. For an object, use resolveConfig.",
     );
   }
+  const type = codeTypeOf(nameOrPath);
+  if (type) return configForFolder(await codeConfig(nameOrPath, type), ".");
   if (!/[./\\]/.test(nameOrPath)) return presetConfig(nameOrPath);
   const config = resolveConfig(readJson(nameOrPath), nameOrPath, stem(nameOrPath));
   // A config copied out of a report has paths from the working folder, so that is tried second.
@@ -59,22 +66,35 @@ export async function loadConfig(nameOrPath: string): Promise<Config> {
   });
 }
 
-/** Refuses, before any data is read, a module that cannot be loaded or lacks its function, and a missing folder. */
+/** Each stage that is a function in a user's file, with that function's name. */
+function functionsOf(config: Config): [name: string, stage: StageConfig][] {
+  return FUNCTION_SLOTS.flatMap((slot) =>
+    (slot === "filter" ? filterChain(config) : [config[slot]]).map((stage): [string, StageConfig] => [
+      stage.type === "module-stream" ? "stream" : slot,
+      stage,
+    ]),
+  );
+}
+
+/** Refuses, before any data is read, a module that cannot be loaded or lacks its function, and a missing file or folder. */
 export async function checkUserCode(configs: readonly Config[]): Promise<void> {
   const known = new Map<string, string[]>();
   for (const config of configs) {
-    const { cwd } = config.detector;
-    if (typeof cwd === "string" && !existsSync(cwd)) {
-      throw fileError(cwd, "there is no such folder", 'Check "cwd" in the config.');
+    const folder = answersFolder(config) ?? config.detector.cwd;
+    if (typeof folder === "string" && !(existsSync(folder) && statSync(folder).isDirectory())) {
+      const key = answersFolder(config) ? "estimates" : "cwd";
+      throw fileError(folder, "there is no such folder", `Check "${key}" in the config.`);
     }
-    for (const slot of MODULE_SLOTS) {
-      const stages: StageConfig[] = slot === "filter" ? filterChain(config) : [config[slot]];
-      for (const path of stages.filter(({ type }) => type === "module").map((stage) => stage.path as string)) {
-        if (!known.has(path)) known.set(path, await exportedFunctions(path));
-        if (!known.get(path)!.includes(slot)) {
-          throw fileError(path, `it exports no function named ${slot}`, "Export one.");
-        }
-      }
+    for (const [name, stage] of functionsOf(config)) {
+      const path = stage.path as string;
+      if (stage.type === "python") openFile(path);
+      if (!isModuleStage(stage)) continue;
+      const exported = known.get(path) ?? (await exportedFunctions(path));
+      known.set(path, exported);
+      if (exported.includes(name)) continue;
+      const isStream = name === "detector" && exported.includes("stream");
+      const cure = isStream ? `For its stream, write "stream": "${basename(path)}" in the config.` : "Export one.";
+      throw fileError(path, `it exports no function named ${name}`, cure);
     }
   }
 }

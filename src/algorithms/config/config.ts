@@ -29,6 +29,32 @@ export const windowSchema = z.strictObject({
 
 export type WindowConfig = z.output<typeof windowSchema>;
 
+export const inputSchema = z.strictObject({
+  fs: z
+    .number()
+    .min(MIN_RATE_HZ)
+    .max(MAX_RATE_HZ)
+    .nullable()
+    .default(null)
+    .describe("The signal is resampled to this rate (Hz)"),
+  bits: z
+    .int()
+    .min(4)
+    .max(32)
+    .nullable()
+    .default(null)
+    .describe("Samples are whole numbers of this many bits, on a steady level"),
+  polarity: z.enum(["up", "down"]).default("up").describe("Which way pulses point; down as in raw light"),
+  channels: z
+    .union([z.int().min(1).max(64), z.literal("all")], { error: 'expected a number from 1, or "all"' })
+    .default("all")
+    .describe("How many PPG channels are sent; 1 by default for a user's stream"),
+  accel: z.boolean().default(true).describe("Whether an accelerometer is sent; false by default for a user's stream"),
+});
+
+/** The sensor that the signal is made to look like. */
+export type InputConfig = z.output<typeof inputSchema>;
+
 export interface StageConfig {
   type: string;
   [parameter: string]: unknown;
@@ -37,6 +63,7 @@ export interface StageConfig {
 /** A method, with every parameter filled in. */
 export interface Config {
   name: string;
+  input?: InputConfig;
   window: WindowConfig;
   filter: StageConfig | StageConfig[];
   sqi: StageConfig;
@@ -52,6 +79,7 @@ export interface ConfigInput {
   name?: string;
   description?: string;
   extends?: string;
+  input?: Partial<InputConfig>;
   window?: Partial<WindowConfig>;
   filter?: StageInputConfig | StageInputConfig[];
   sqi?: StageInputConfig;
@@ -59,7 +87,13 @@ export interface ConfigInput {
   intervals?: StageInputConfig;
   /** Short for a detector of type "command". */
   command?: string[];
-  /** These two go with `command`. */
+  /** Short for a detector that is a stream: a program and its arguments, or the path of a JavaScript module. */
+  stream?: string[] | string;
+  /** Short for a detector of type "estimates": the folder of the answers. */
+  estimates?: string;
+  /** Goes with `stream`. */
+  blockS?: number;
+  /** These two go with `command` or `stream`. */
   params?: Record<string, unknown>;
   timeoutS?: number;
 }
@@ -70,6 +104,11 @@ export function filterChain(config: Pick<Config, "filter">): StageConfig[] {
 
 export function stagesOf(config: Config): StageConfig[] {
   return [...filterChain(config), config.sqi, config.detector, config.intervals];
+}
+
+/** Whether a stage is a user's JavaScript, which runs in the thread that calls it. */
+export function isModuleStage({ type }: StageConfig): boolean {
+  return type === "module" || type === "module-stream";
 }
 
 /** Equal for configs that compute the same thing, whatever their names. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { PRESETS } from "../presets.js";
 import { type Slot, STAGES } from "../registry.js";
-import { type Config, filterChain, type StageConfig, windowSchema } from "./config.js";
+import { type Config, filterChain, inputSchema, type StageConfig, windowSchema } from "./config.js";
 import { configFileSchema } from "./resolve.js";
 
 export interface ParameterHelp {
@@ -24,6 +24,7 @@ export function describeStage(slot: Slot, stage: StageConfig, path: string = slo
 /** Every path that `--set` takes, with its value and meaning. */
 export function describeConfig(config: Config): ParameterHelp[] {
   return [
+    ...describeValues("input", inputSchema, config.input ?? {}),
     ...describeValues("window", windowSchema, config.window),
     ...filterChain(config).flatMap((stage, i) =>
       describeStage("filter", stage, Array.isArray(config.filter) ? `filter.${i}` : "filter"),
@@ -43,6 +44,7 @@ export function configJsonSchema(): object {
   const filter = slotSchema("filter");
   const schema = configFileSchema.extend({
     extends: z.enum(Object.keys(PRESETS)).optional().describe("A preset to start from"),
+    input: inputSchema.optional(),
     window: windowSchema.optional(),
     filter: z.union([filter, z.array(filter).min(1)]).optional(),
     sqi: slotSchema("sqi").optional(),

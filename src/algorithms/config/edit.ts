@@ -2,10 +2,16 @@ import { InputError } from "../../core/errors.js";
 import { describeUnknown } from "../../core/names.js";
 import { bandPassParams } from "../filters/band-pass.js";
 import { SLOTS, type Slot, STAGES } from "../registry.js";
-import { type Config, filterChain, type StageConfig } from "./config.js";
+import { type Config, filterChain, inputSchema, type StageConfig } from "./config.js";
 import { resolveConfig } from "./resolve.js";
 
-export const isModulePath = (name: string): boolean => /\.[cm]?js$/i.test(name);
+/** The type of stage that runs a file of this name, if it is code. */
+export function codeTypeOf(name: string): "module" | "python" | undefined {
+  return /\.[cm]?js$/i.test(name) ? "module" : /\.py$/i.test(name) ? "python" : undefined;
+}
+
+/** These stand at the top of a config file, so a path may name them there too. */
+const DETECTOR_KEYS = /^(params|blockS|timeoutS)(\.|$)/;
 
 /** Splits at the commas that are outside brackets: "[1,2],[3,4]" is two values. */
 export function splitList(text: string): string[] {
@@ -32,7 +38,8 @@ export function parseValue(text: string): unknown {
 }
 
 function stageNamed(slot: Slot, name: string, replaced: readonly StageConfig[]): StageConfig {
-  if (isModulePath(name)) return { type: "module", path: name };
+  const codeType = codeTypeOf(name);
+  if (codeType) return { type: codeType, path: name };
   const same = replaced.find(({ type }) => type === name);
   if (same) return same;
   const bandPass = replaced.find((stage) => "band" in stage);
@@ -56,11 +63,15 @@ export function withStage(config: Config, slot: Slot, name: string): Config {
 
 /** Changes one parameter, such as "detector.threshold" or "filter.1.frameS". */
 export function withSetting(config: Config, path: string, value: unknown): Config {
+  if (DETECTOR_KEYS.test(path)) {
+    const isText = typeof value === "string" && !path.includes(".");
+    return withSetting(config, `detector.${path}`, isText ? parseValue(value) : value);
+  }
   const keys = path.split(".");
   const slot = SLOTS.find((name) => path === name || path === `${name}.type`);
   if (slot && typeof value === "string") return withStage(config, slot, value);
 
-  const edited = structuredClone(config);
+  const edited = structuredClone(keys[0] === "input" ? { input: inputSchema.parse({}), ...config } : config);
   let parent = edited as unknown as Record<string, unknown>;
   for (const [depth, key] of keys.entries()) {
     const isLast = depth === keys.length - 1;

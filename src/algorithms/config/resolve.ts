@@ -5,10 +5,14 @@ import { validate } from "../../core/validate.js";
 import { commandLine } from "../params.js";
 import { PRESETS, type PublishedFigure } from "../presets.js";
 import { type Slot, STAGES } from "../registry.js";
+import { streamOf } from "../streaming/plan.js";
 import {
   type Config,
   type ConfigInput,
   computationKey,
+  filterChain,
+  type InputConfig,
+  inputSchema,
   type StageConfig,
   type StageInputConfig,
   windowSchema,
@@ -18,6 +22,8 @@ const stageInput = z.union([z.string(), z.looseObject({ type: z.string().optiona
   error: 'expected a stage such as {"type": "none"}',
 });
 
+const STREAM_SHAPE = 'expected a program in a list, such as ["./build/hr"], or a JavaScript module';
+
 /** The outer shape of a config. What is inside each slot is checked against its own stage. */
 export const configFileSchema = z.strictObject({
   $schema: z.string().optional(),
@@ -25,6 +31,7 @@ export const configFileSchema = z.strictObject({
   name: z.string().min(1).max(500).optional().describe("The method's label in reports; by default the file's name"),
   description: z.string().optional(),
   extends: z.string().optional().describe("A preset to start from"),
+  input: z.looseObject({}).optional(),
   window: z.looseObject({}).optional(),
   filter: z
     .union([stageInput, z.array(stageInput).min(1)], { error: "expected a filter or a list of them" })
@@ -33,8 +40,17 @@ export const configFileSchema = z.strictObject({
   detector: stageInput.optional(),
   intervals: stageInput.optional(),
   command: commandLine.optional(),
-  params: z.looseObject({}).optional().describe("Passed to the command beside the samples"),
-  timeoutS: z.number().optional().describe("Time allowed for one run of the command (s)"),
+  stream: z
+    .union([commandLine, z.string().regex(/\.[cm]?js$/i, STREAM_SHAPE)], { error: STREAM_SHAPE })
+    .optional()
+    .describe("A program and its arguments, or a JavaScript module, that is given one block at a time"),
+  estimates: z.string().min(1).optional().describe("A folder of answers that were computed elsewhere"),
+  params: z.looseObject({}).optional().describe("Passed to the command or the stream"),
+  blockS: z.number().optional().describe("Length of the stream's blocks (s)"),
+  timeoutS: z
+    .number()
+    .optional()
+    .describe("Time allowed for one run of the command, or one block of a program's stream (s)"),
 });
 
 /** A stage of the base's type, or of none stated, changes the base's parameters; one of another type starts afresh. */
@@ -67,31 +83,77 @@ function resolveFilter(input: ConfigInput["filter"], base: Config["filter"], sou
   return chain.length === 1 ? chain[0]! : chain;
 }
 
+/** The detector, from its slot or from one of the keys that are short for it. */
+function detectorIn(input: ConfigInput, source: string): StageInputConfig | undefined {
+  const { detector, command, stream, estimates, params, timeoutS, blockS } = input;
+  const ways = (["detector", "command", "stream", "estimates"] as const).filter((key) => input[key]);
+  if (ways.length > 1) throw new InputError(`${source}: give either "${ways[1]}" or "${ways[0]}", not both.`);
+  if (blockS !== undefined && !stream) throw new InputError(`${source}: "blockS" goes with "stream".`);
+  if (command) return { type: "command", command, timeoutS, params };
+  if (typeof stream === "string") return { type: "module-stream", path: stream, timeoutS, params, blockS };
+  if (stream) return { type: "stream", command: stream, timeoutS, params, blockS };
+  if ((timeoutS ?? params) !== undefined) {
+    throw new InputError(
+      `${source}: "params" and "timeoutS" go with "command" or "stream"; a "detector" holds its own.`,
+    );
+  }
+  return estimates ? { type: "estimates", path: estimates } : detector;
+}
+
+/** Only a config that asks for one has an `input`, but a user's stream always does. */
+function resolveInput(
+  given: ConfigInput["input"],
+  base: InputConfig | undefined,
+  detector: StageConfig,
+  source: string,
+): InputConfig | undefined {
+  const defaults = streamOf(detector)?.oneChannelByDefault ? { channels: 1, accel: false } : base;
+  if (!given && !defaults) return undefined;
+  if (detector.type === "estimates") {
+    throw new InputError(`${source}: "input" cannot change answers that are read from files. Leave it out.`);
+  }
+  return validate(inputSchema, { ...defaults, ...given }, source, ["input"]);
+}
+
 /** Checks a config and fills in every default. `source` names it in errors. */
 export function resolveConfig(value: unknown, source = "config", defaultName = "custom"): Config {
   const input = validate(configFileSchema, value, source) as ConfigInput;
-  const { command, timeoutS, params } = input;
-  if (command ? input.detector : (timeoutS ?? params) !== undefined) {
-    throw new InputError(`${source}: give either "command", with its "params" and "timeoutS", or "detector".`);
-  }
+  const given = detectorIn(input, source);
   if (input.extends !== undefined && !Object.hasOwn(PRESETS, input.extends)) {
     throw new InputError(`${source}: extends: ${describeUnknown("preset", input.extends, Object.keys(PRESETS))}`);
   }
   const base = input.extends === undefined ? undefined : presetConfig(input.extends);
   const none = { type: "none" };
-  const detector = command ? { type: "command", command, timeoutS, params } : input.detector;
-  if (!detector && !base) throw new InputError(`${source}: a config needs "extends", "detector" or "command".`);
+  if (!given && !base) {
+    throw new InputError(`${source}: a config needs "extends", "detector", "command", "stream" or "estimates".`);
+  }
+  const detector = resolveStage("detector", given, base?.detector, source);
+  const sensor = resolveInput(input.input, base?.input, detector, source);
   return {
     name: input.name ?? defaultName,
+    ...(sensor && { input: sensor }),
     window: validate(windowSchema, { ...base?.window, ...input.window }, source, ["window"]),
     filter: resolveFilter(input.filter, base?.filter ?? none, source),
     sqi: resolveStage("sqi", input.sqi, base?.sqi ?? none, source),
-    detector: resolveStage("detector", detector, base?.detector, source),
+    detector,
     intervals: resolveStage("intervals", input.intervals, base?.intervals ?? none, source),
   };
 }
 
+/** Refuses what a caller of the library gives in place of a config that has been resolved. */
+export function checkConfig(config: Config): void {
+  const isKnown = (slot: Slot, stage: StageConfig | undefined): boolean =>
+    Object.hasOwn(STAGES[slot], stage?.type ?? "");
+  const isResolved =
+    typeof config?.window?.lengthS === "number" &&
+    filterChain(config).every((stage) => isKnown("filter", stage)) &&
+    (["sqi", "detector", "intervals"] as const).every((slot) => isKnown(slot, config[slot]));
+  if (!isResolved)
+    throw new InputError("that is not a whole config. Make one with presetConfig, resolveConfig or await loadConfig.");
+}
+
 export function presetConfig(name: string): Config {
+  if (typeof name !== "string") throw new InputError(`presetConfig takes a name: ${Object.keys(PRESETS).join(", ")}.`);
   return resolveConfig(lookUp("algorithm", name, PRESETS).config, name, name);
 }
 

@@ -108,9 +108,37 @@ async function fromStream(stages: SharedStages, config: Config): Promise<Found> 
   return { beats, windows, onGrid: true, ...(givesRates ? { rateFrom: "windows", display } : { rateFrom: "beats" }) };
 }
 
-/** One config's estimate of the signal that `stages` holds. */
-export async function assemble(stages: SharedStages, config: Config): Promise<Estimate> {
-  const found = await (streamOf(config.detector) ? fromStream : fromDetector)(stages, config);
+/** What a method made of a whole record somewhere else. */
+export interface Answers {
+  beats: Beat[];
+  /** Whether the beats came with intervals, and so have been through a pipeline already. */
+  hasIntervals: boolean;
+  windows: DetectedWindow[];
+}
+
+/** Rates that were written with a few decimals still count as those of the beats. */
+const SAME_RATE_BPM = 0.01;
+
+function fromAnswers(stages: SharedStages, config: Config, { hasIntervals, windows, ...given }: Answers): Found {
+  const endS = stages.grid.at(-1)?.endS ?? 0;
+  const detection = { beats: given.beats.map(({ timeS }) => timeS), kept: given.beats.map(({ kept }) => kept) };
+  const beats = hasIntervals
+    ? structuredClone(given.beats)
+    : beatsOf({ startS: 0, endS, detection }, stages.gaps, config);
+  if (hasIntervals) judgeIntervals(beats, endS, config);
+  const followsBeats = (window: DetectedWindow): boolean =>
+    Math.abs((window.hrBpm ?? 0) - (rateFromBeats(beats, window) ?? 0)) < SAME_RATE_BPM;
+  // A window that the file leaves out has no rate, as leaving it out is one way to abstain.
+  const rated = ratedWindows(stages.grid, windows, windows.length > 0 ? [] : beats);
+  const rateFrom = windows.every(followsBeats) && rated.windows.every(followsBeats) ? "beats" : "windows";
+  return { beats, ...rated, rateFrom };
+}
+
+/** One config's estimate of the signal that `stages` holds. `answers` take the place of its detector. */
+export async function assemble(stages: SharedStages, config: Config, answers?: Answers): Promise<Estimate> {
+  const found = answers
+    ? fromAnswers(stages, config, answers)
+    : await (streamOf(config.detector) ? fromStream : fromDetector)(stages, config);
   const { beats, rateFrom, display } = found;
   const qualities = await stages.quality(config.sqi, found.windows, found.onGrid ? null : config.detector);
   const windows = found.windows.map((window, i) => gated(window, qualities[i] ?? null, config.sqi));

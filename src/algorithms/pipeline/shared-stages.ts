@@ -112,6 +112,7 @@ export class SharedStages {
       samples: channels[0]!,
       raw: signal.ppg,
       extraPpg: channels.slice(1),
+      extraRaw: signal.extraPpg,
       accel: signal.accel,
       fs,
       windows,
