@@ -7,6 +7,10 @@ export interface Channel {
   unit?: string;
   /** How many values it has, where that is known without reading them. */
   length?: number;
+  /** The element of a struct array or cell array that holds it, such as "data(2)". Each is a recording of its own. */
+  part?: string;
+  /** Far shorter than the file's longest array, as labels and settings are. */
+  isShort?: boolean;
   /** The Unix time of its first sample, where a header states it. */
   startUnixS?: number;
   /** True for dates and times of day, which are read as seconds. */
@@ -27,6 +31,12 @@ export interface ChannelFile {
   channels: Channel[];
   /** Set by a reader that was given a `Cut` and read only that part: where its first sample lies in the whole. */
   cutFromS?: number;
+  /** True if the format itself fixes each channel's rate, so that no channel is a clock, whatever it is called. */
+  hasFixedRates?: boolean;
+  /** True if each row is one sensor's, so that an empty cell is no lost sample. */
+  hasEventRows?: boolean;
+  /** What it holds that cannot be read, with the cure: for a message that finds no PPG. */
+  unreadable?: string;
   /** A missing value is NaN. */
   read(indices: readonly number[]): Float64Array[];
   /** Doubts that came up while reading. */
