@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Config } from "../algorithms/config/config.js";
+import { checkConfig } from "../algorithms/config/resolve.js";
 import { type Attempt, shortestS } from "../algorithms/pipeline/estimate.js";
-import { InputError } from "../core/errors.js";
 import { type Estimate, rateFromBeats } from "../core/estimate.js";
 import { durationS as durationOf } from "../core/signal.js";
 import { coveredS, type Span } from "../core/spans.js";
@@ -19,7 +19,6 @@ import {
   measureHrv,
   normalIntervals,
 } from "../scoring/hrv.js";
-import type { HrvSpectrum } from "../scoring/hrv-spectrum.js";
 import { stored } from "../scoring/metrics.js";
 import { Estimator } from "./estimator.js";
 
@@ -65,7 +64,6 @@ export interface DetailedAnalysis {
   recording: UserRecording;
   estimate: Estimate;
   intervals: Intervals;
-  hrvSpectrum: HrvSpectrum | null;
 }
 
 function overallRate({ windows, beats, rateFrom }: Estimate, config: Config, durationS: number): number | null {
@@ -113,9 +111,7 @@ export async function analyzeInDetail(
   config: Config,
   options: ReadOptions = {},
 ): Promise<DetailedAnalysis> {
-  if (!config?.window || !config.detector) {
-    throw new InputError("analyzeFile takes a path, and a config from presetConfig, loadConfig or resolveConfig.");
-  }
+  checkConfig(config);
   await checkUserCode([config]);
   const recording = await readRecording(path, options);
   const { signal, camera } = recording;
@@ -124,14 +120,14 @@ export async function analyzeInDetail(
   const isLongEnough = durationS + 0.5 / signal.fs > shortestS(config.window);
   const estimator = new Estimator(config);
   const attempt: Attempt = isLongEnough
-    ? await estimator.attempt(signal).finally(() => estimator.close())
+    ? await estimator.attempt(signal, path).finally(() => estimator.close())
     : { status: "ok", estimate: nothing };
   const estimate = attempt.status === "ok" ? attempt.estimate : nothing;
 
   const hrBpm = stored(overallRate(estimate, config, durationS));
   const allIntervals = hrBpm === null ? [] : intervalsOf(estimate.beats);
   const intervals = allIntervals.map((ms, i) => (estimate.beats[i]!.kept ? ms : null));
-  const { hrv, reason: hrvReason, spectrum: hrvSpectrum } = measureHrv(intervals, estimate.beats);
+  const { hrv, reason: hrvReason } = measureHrv(intervals, estimate.beats);
   const coverage =
     (100 * estimate.windows.filter((window) => window.hrBpm !== null).length) / estimate.windows.length || 0;
   const span = ({ startS, endS }: Span): Span => ({ startS: stored(startS), endS: stored(endS) });
@@ -169,7 +165,7 @@ export async function analyzeInDetail(
     config,
     warnings,
   };
-  return { analysis, recording, estimate, intervals, hrvSpectrum };
+  return { analysis, recording, estimate, intervals };
 }
 
 /** Heart rate, beats and HRV of one file. */

@@ -32,7 +32,7 @@ const COMMANDS: Entry[] = [
   },
   {
     usage: "report <file>",
-    description: "print a saved report as Markdown, LaTeX or CSV, for a paper",
+    description: "print a saved report as Markdown, LaTeX, CSV or a page",
     load: () => import("./report.js"),
   },
   {

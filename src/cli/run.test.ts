@@ -147,7 +147,8 @@ describe("compare", () => {
     await run(`${line} --jobs 1 --out one`);
     await run(`${line} --jobs 2 --out two`);
     for (const i of [1, 2, 3]) await run(`${line} --shard ${i}/3 --out s${i}`);
-    expect((await run("merge s3 s1/report.json s2 --out merged")).code).toBe(0);
+    expect((await run("merge s3 s1/report.json s2 --out merged --html")).code).toBe(0);
+    expect(textOf(cwd, "merged/report.html")).toContain("synthetic: partial");
     for (const file of ["two/report.json", "merged/report.json", "merged/report.md"]) {
       expect(textOf(cwd, file)).toBe(textOf(cwd, file.replace(/\w+/, "one")));
     }

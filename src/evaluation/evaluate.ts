@@ -9,7 +9,9 @@ import { unknownName } from "../core/names.js";
 import { sweepCache } from "../datasets/cache.js";
 import type { OpenDataset } from "../datasets/dataset.js";
 import type { Cut } from "../formats/channels.js";
+import { checkAnswers } from "../plugins/answers.js";
 import { checkUserCode } from "../plugins/load-config.js";
+import { type Provenance, provenanceOf } from "../plugins/provenance.js";
 import { onInterrupt } from "../system/interrupt.js";
 import type { DetailLevel, GroupDetail } from "./job.js";
 import { Pool } from "./pool.js";
@@ -93,10 +95,24 @@ function headOf(
   { name, simulated, expectedRecords }: OpenDataset,
   { label, config, choices, perturbation }: Cell,
   cut: Cut | undefined,
+  { streamed, answersFromFiles, digest }: Provenance,
 ): ResultHead {
   const published =
     perturbation || cut ? [] : publishedFigures(config).filter(({ dataset }) => dataset === null || dataset === name);
-  return { dataset: name, algorithm: label, simulated, expectedRecords, cut, choices, perturbation, published, config };
+  return {
+    dataset: name,
+    algorithm: label,
+    simulated,
+    expectedRecords,
+    cut,
+    choices,
+    perturbation,
+    published,
+    streamed,
+    answersFromFiles,
+    methodDigest: digest ?? undefined,
+    config,
+  };
 }
 
 /** Runs every cell on every record, loading each record once. The outcome does not depend on `jobs`. */
@@ -110,6 +126,8 @@ export async function evaluateCells(
   const cut = cutOf(options);
   if (options.folds !== undefined) for (const { name, records } of datasets) checkFolds(options.folds, name, records);
   await checkUserCode(cells.map(({ config }) => config));
+  checkAnswers(cells, datasets);
+  const provenances = new Map(cells.map((cell) => [cell, provenanceOf(cell.config)]));
   const together = groupBy(cells, ({ config, perturbation }) => perturbationLabel(perturbation) + sharingKey(config));
   const groups = together.map((members) => ({
     perturbation: members[0]!.perturbation,
@@ -168,7 +186,7 @@ export async function evaluateCells(
     const own = tasks.filter((task) => task.dataset === dataset);
     const recordIds = dataset.records.map(({ id }) => id);
     return cells.map((cell) => ({
-      head: headOf(dataset, cell, cut),
+      head: headOf(dataset, cell, cut, provenances.get(cell)!),
       recordIds,
       outcomes: own.map(({ outcomes }) => outcomes.get(cell)!),
     }));

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Config } from "../algorithms/config/config.js";
+import { checkConfig } from "../algorithms/config/resolve.js";
 import { type CrossValidation, crossValidate } from "../comparison/folds.js";
 import { buildGrid, type GridOptions } from "../comparison/grid.js";
 import { DEFAULT_RANK_BY, type Ranking, rank } from "../comparison/ranking.js";
@@ -89,9 +90,8 @@ export async function evaluate(
   ) {
     throw new InputError("evaluate takes a list of datasets, each from openDataset.");
   }
-  if (!Array.isArray(configs) || !configs.every((config) => config?.window && config.detector)) {
-    throw new InputError("evaluate takes a list of configs, each from presetConfig, loadConfig or resolveConfig.");
-  }
+  if (!Array.isArray(configs)) throw new InputError("evaluate takes a list of configs, such as [presetConfig(name)].");
+  configs.forEach(checkConfig);
   const { rankBy = DEFAULT_RANK_BY, folds } = options;
   lookUp("metric", rankBy, METRICS);
   return buildReport(await evaluateCells(datasets, buildGrid(configs, options), options), { rankBy, folds });

@@ -1,10 +1,11 @@
 import type { Config } from "../algorithms/config/config.js";
-import { type Attempt, estimateTogether, shortestS } from "../algorithms/pipeline/estimate.js";
+import { type Attempt, shortestS } from "../algorithms/pipeline/estimate.js";
 import { TraceRecorder } from "../algorithms/pipeline/trace.js";
 import { perturb } from "../comparison/perturb.js";
 import type { Estimate } from "../core/estimate.js";
 import { durationS as durationOf } from "../core/signal.js";
 import { coveredS } from "../core/spans.js";
+import { attemptsFor } from "../plugins/answers.js";
 import { qualityPoints } from "../scoring/equal-coverage.js";
 import { referenceCoverage, score } from "../scoring/score.js";
 import type { Group, GroupDetail, RecordJob } from "./job.js";
@@ -64,11 +65,11 @@ function judge(
 export async function scoreGroup(
   loaded: LoadedRecord,
   { configs, perturbation }: Group,
-  { source, detail: level }: RecordJob,
+  { dataset, source, detail: level }: RecordJob,
 ): Promise<{ outcomes: Outcome[]; detail: GroupDetail | null }> {
   const signal = perturbation ? perturb(loaded.signal, perturbation, loaded.facts.fingerprint) : loaded.signal;
   const recorder = level === "traces" ? new TraceRecorder(durationOf(signal)) : undefined;
-  const attempts = await estimateTogether(signal, configs, recorder);
+  const attempts = await attemptsFor(signal, configs, { dataset, id: source.id }, recorder);
   const judged = attempts.map((attempt, i) => judge(attempt, configs[i]!, source.id, loaded));
   const outcomes = judged.map(({ record, quality }) => ({ record, quality }));
   if (level === "none") return { outcomes, detail: null };

@@ -168,5 +168,3 @@ export function comparisonTables(report: Report, paired: boolean): Table[] {
     ...folds.map(foldTable),
   ];
 }
-
-export { rankedResults, rankingTable, rankingTitle } from "./ranking-tables.js";

@@ -6,7 +6,6 @@ import type { BeatVerdicts } from "./beat-verdicts.js";
 import { type ConfidenceCounts, countByConfidence } from "./confidence.js";
 import type { Intervals } from "./hrv.js";
 import type { HrvComparison } from "./hrv-comparison.js";
-import type { HrvSpectrum } from "./hrv-spectrum.js";
 import { type LagStretch, lessLag } from "./lag.js";
 import { METRIC_KEYS, type Metrics, mapMetrics, stored } from "./metrics.js";
 import { alignBeats, alignmentForRates, type BeatScore, scoreBeats } from "./score-beats.js";
@@ -35,8 +34,6 @@ export interface Score {
     beats?: BeatVerdicts;
     ppgIntervals: Intervals;
     referenceIntervals: Intervals;
-    ppgSpectrum?: HrvSpectrum | null;
-    referenceSpectrum?: HrvSpectrum | null;
   };
 }
 
@@ -88,8 +85,6 @@ export function score(estimate: Estimate, reference: Reference, durationS: numbe
       beats: judged.verdicts,
       ppgIntervals: ppg.intervals,
       referenceIntervals: truth.intervals,
-      ppgSpectrum: ppg.spectrum,
-      referenceSpectrum: truth.spectrum,
     },
   };
 }
