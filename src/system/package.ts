@@ -11,6 +11,6 @@ export function packageFile(name: string): string {
 }
 
 /** The path of a built file, from the source as from the bundle. */
-export function builtFile(name: "#worker" | "#page"): string {
+export function builtFile(name: "#worker" | "#page" | "#scan"): string {
   return require.resolve(name);
 }
