@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { truncateSync } from "node:fs";
 import { join } from "node:path";
-import { expect, inject, test } from "vitest";
+import { describe, expect, inject, test } from "vitest";
+import { readWritten } from "../testing/channels.js";
 import { expectClose } from "../testing/close.js";
 import { ppgEval } from "../testing/command.js";
 import { scratch } from "../testing/scratch.js";
@@ -56,4 +57,40 @@ test("without ffmpeg, the message says how to install it", async () => {
   const folder = scratch({ "x.mp4": "video" });
   const { code, stderr } = await ppgEval(["analyze", "x.mp4"], { cwd: folder, env: { PATH: folder } });
   expect([code, stderr]).toEqual([2, expect.stringMatching(/x\.mp4: .*needs ffmpeg.*apt install ffmpeg/)]);
+});
+
+describe.skipIf(!inject("present").ffmpeg)("videos of other kinds", () => {
+  const ffmpeg = (flags) => execFileSync("ffmpeg", `-v error -f lavfi ${flags} -`.split(" "));
+  const clip = (size, flags) => ffmpeg(`-i color=red:${size}:r=25:d=1 ${flags}`);
+
+  test.each(["avi", "flv", "mpegts", "vob", "asf", "nut", "gif", "yuv4mpegpipe"])(
+    "%s is known by its signature",
+    async (kind) => {
+      const { values } = await readWritten({ clip: clip("32x32", `-f ${kind}`) });
+      expect([values[0].length, values[0][24] - values[0][0], values[1][0] > 240]).toEqual([
+        25,
+        expect.closeTo(0.96),
+        true,
+      ]);
+    },
+  );
+
+  test("no frame is lost where the picture changes size", async () => {
+    const input = Buffer.concat(["32x32", "64x48", "32x32"].map((size) => clip(size, "-f mjpeg")));
+    const joined = execFileSync("ffmpeg", "-v error -f mjpeg -r 25 -i - -c copy -f matroska -".split(" "), { input });
+    const { values, warnings } = await readWritten({ clip: joined });
+    expectClose(
+      values[0],
+      Array.from({ length: 75 }, (_, i) => i / 25),
+      1e-6,
+    );
+    expect(warnings).toEqual([]);
+  });
+
+  test("a bare stream has no times to give, and sound or one picture is no video", async () => {
+    const { channels } = await readWritten({ clip: clip("32x32", "-f mjpeg") });
+    expect(channels.map(({ name }) => name)).toEqual(["R", "G", "B"]);
+    await expect(readWritten({ clip: clip("32x32", "-frames:v 1 -f mjpeg") })).rejects.toThrow(/single picture/);
+    await expect(readWritten({ clip: ffmpeg("-i sine=d=1 -c:a flac -f matroska") })).rejects.toThrow(/no picture/);
+  });
 });
