@@ -20,8 +20,7 @@ export interface Matrix {
   read(index: number, count: number): Float64Array;
 }
 
-export interface NamedArray extends Matrix, Pick<Channel, "isClock"> {
-  part?: string;
+export interface NamedArray extends Matrix, Pick<Channel, "part" | "isClock"> {
   /** Its dotted path through any structs. */
   name: string;
 }
@@ -98,7 +97,7 @@ export function openArrays(path: string, all: readonly NamedArray[], skipped: re
     return Array.from({ length: series }, (_, index) => {
       const preview = isTable && !isShort(array) ? array.read(index, Math.min(length, PREVIEW_VALUES)) : undefined;
       const label = series > 1 && name ? `${name}.${index + 1}` : name;
-      const channel = { name: label, fs: rate?.fs, length, part, isClock, preview };
+      const channel: Channel = { name: label, fs: rate?.fs, length, part, isClock, isShort: isShort(array), preview };
       return { channel, array, index, doubt: rate?.doubt };
     });
   });
@@ -109,6 +108,5 @@ export function openArrays(path: string, all: readonly NamedArray[], skipped: re
     if (doubt && !warnings.includes(doubt)) warnings.push(doubt);
     return wanted.map(({ array, index }) => readSeries(path, array, index));
   };
-  const file = { path, channels: found.map(({ channel }) => channel), read, warnings, unreadable };
-  return file;
+  return { path, channels: found.map(({ channel }) => channel), read, warnings, unreadable };
 }

@@ -87,6 +87,7 @@ function openEdf(file: DataFile, cut: Cut): ChannelFile {
       unit: unit || undefined,
       startUnixS,
     })),
+    hasFixedRates: true,
     cutFromS: from * recordS,
     read: (indices) => parsing(path, () => indices.map((index) => readChannel(waves[index]!))),
     warnings: [],

@@ -169,7 +169,7 @@ describe.skipIf(!inject("present").ffmpeg)("FLAC, as ffmpeg encodes it", () => {
     const frames = signals[0].flatMap((_, i) => signals.map((values) => values[i] << (32 - bits)));
     const lines = signals.map((values) => `r.dat ${500 + bits}x2 1 0 0 0 ${values.reduce((a, b) => a + b) % 65_536}\n`);
     const folder = scratch({ "r.hea": `r ${count} 1 ${LENGTH / 2}\n${lines.join("")}` });
-    const input = `-v error -f s32le -ar 96000 -ac ${count} -i - -sample_fmt s${bits === 16 ? 16 : 32}`;
+    const input = `-v fatal -f s32le -ar 96000 -ac ${count} -i - -sample_fmt s${bits === 16 ? 16 : 32}`;
     const command = `${input} -frame_size 250 ${flags} -f flac`.split(/ +/);
     execFileSync("ffmpeg", [...command, join(folder, "r.dat")], { input: bytesOf(Int32Array, frames) });
     return { signals, header: join(folder, "r.hea"), data: join(folder, "r.dat") };

@@ -49,6 +49,7 @@ export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
   return {
     path,
     channels: signals.map(({ name, perFrame, unit }) => ({ name, fs: frameHz * perFrame, unit, startUnixS })),
+    hasFixedRates: true,
     cutFromS: from / frameHz,
     read: (indices) => indices.map(readChannel),
     warnings,
