@@ -20,7 +20,13 @@ export function firstIndex(length: number, reached: (index: number) => boolean):
 
 /** The index of the value nearest to `target` in an ascending, non-empty list. */
 export function nearestIndex(sorted: ArrayLike<number>, target: number): number {
-  const after = firstIndex(sorted.length - 1, (i) => sorted[i]! >= target);
+  // This is `firstIndex` written out: it runs for every beat, and a call at each step would cost more than the step.
+  let after = 0;
+  for (let high = sorted.length - 1; after < high; ) {
+    const middle = (after + high) >>> 1;
+    if (sorted[middle]! >= target) high = middle;
+    else after = middle + 1;
+  }
   return after > 0 && target - sorted[after - 1]! <= sorted[after]! - target ? after - 1 : after;
 }
 

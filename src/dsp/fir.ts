@@ -1,16 +1,58 @@
 import { memoize } from "./memo.js";
+import { OWN_SLOT, workspace } from "./workspace.js";
+
+/** Where a run of values lies in an array: its first index, and the distance to each next one. */
+interface Stride {
+  first: number;
+  step: number;
+}
+
+/**
+ * Puts in each place of `to` in `y` the dot product of `taps` with `x` from the matching place of `from` on.
+ * Four sums run side by side, since each addition to one must wait for the last.
+ */
+export function dotProducts(x: Float64Array, from: Stride, taps: Float64Array, y: Float64Array, to: Stride): void {
+  const [step, outStep] = [from.step, to.step];
+  let at = from.first;
+  let out = to.first;
+  for (; out + 3 * outStep < y.length; at += 4 * step, out += 4 * outStep) {
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    let d = 0;
+    for (let j = 0, i = at; j < taps.length; j++, i++) {
+      const tap = taps[j]!;
+      a += tap * x[i]!;
+      b += tap * x[i + step]!;
+      c += tap * x[i + 2 * step]!;
+      d += tap * x[i + 3 * step]!;
+    }
+    y[out] = a;
+    y[out + outStep] = b;
+    y[out + 2 * outStep] = c;
+    y[out + 3 * outStep] = d;
+  }
+  for (; out < y.length; at += step, out += outStep) y[out] = dot(taps, x.subarray(at));
+}
+
+/** A copy in working memory, with the end samples repeated `count` times outwards. */
+export function paddedLevel(x: Float64Array, count: number): Float64Array {
+  const padded = workspace(OWN_SLOT, x.length + 2 * count);
+  padded
+    .fill(x[0]!, 0, count)
+    .fill(x.at(-1)!, count + x.length)
+    .set(x, count);
+  return padded;
+}
 
 /** y[n] = Σ taps[j] · x[n + j − half], for an odd number of taps. The end samples continue outwards. */
-export function correlateCentred(x: Float64Array, taps: Float64Array): Float64Array {
-  const half = taps.length >> 1;
-  const padded = new Float64Array(x.length + 2 * half).fill(x[0]!, 0, half).fill(x.at(-1)!, half + x.length);
-  padded.set(x, half);
-  const y = new Float64Array(x.length);
-  for (let n = 0; n < y.length; n++) {
-    let sum = 0;
-    for (let j = 0; j < taps.length; j++) sum += taps[j]! * padded[n + j]!;
-    y[n] = sum;
-  }
+export function correlateCentred(
+  x: Float64Array,
+  taps: Float64Array,
+  y: Float64Array = new Float64Array(x.length),
+): Float64Array {
+  const each = { first: 0, step: 1 };
+  dotProducts(paddedLevel(x, taps.length >> 1), each, taps, y, each);
   return y;
 }
 
@@ -113,6 +155,10 @@ export function movingMean(x: Float64Array, width: number, y: Float64Array = new
 
 export function addConstant(x: Float64Array, constant: number): void {
   for (let i = 0; i < x.length; i++) x[i]! += constant;
+}
+
+export function multiplyBy(x: Float64Array, factor: number): void {
+  for (let i = 0; i < x.length; i++) x[i]! *= factor;
 }
 
 export function squareInPlace(x: Float64Array): Float64Array {

@@ -19,7 +19,13 @@ export function localExtrema(x: Float64Array, sign: 1 | -1 = 1): number[] {
 export function indexOfMax(x: ArrayLike<number>, start = 0, end: number = x.length, sign: 1 | -1 = 1): number {
   let best = clamp(start, 0, x.length - 1);
   const stop = Math.min(end, x.length);
-  for (let i = best + 1; i < stop; i++) if (sign * x[i]! > sign * x[best]!) best = i;
+  let top = sign * x[best]!;
+  for (let i = best + 1; i < stop; i++) {
+    const value = sign * x[i]!;
+    if (!(value > top)) continue;
+    top = value;
+    best = i;
+  }
   return best;
 }
 
@@ -63,6 +69,13 @@ export function runsWhere(length: number, holds: (index: number) => boolean, min
   return runs;
 }
 
+/** The first index from `start` on at which `x` is above `floor`; past the end if there is none. */
+export function nextAbove(x: Float64Array, floor: Float64Array, start: number): number {
+  let i = start;
+  while (i < x.length && !(x[i]! > floor[i]!)) i++;
+  return i;
+}
+
 /** Runs of at least `minLength` samples in which `x` is above `floor`. */
 export function runsAbove(x: Float64Array, floor: Float64Array, minLength: number): [number, number][] {
   const runs: [number, number][] = [];
@@ -102,10 +115,15 @@ export function movingMedian(values: ArrayLike<number>, reach: number): number[]
 /**
  * The usual peak height at every sample: the median of the maxima of neighbouring blocks, which one spike cannot move.
  */
-export function typicalPeakHeight(x: Float64Array, blockSamples: number, blocks: number): Float64Array {
+export function typicalPeakHeight(
+  x: Float64Array,
+  blockSamples: number,
+  blocks: number,
+  y?: Float64Array,
+): Float64Array {
   const count = Math.max(1, Math.round(x.length / blockSamples));
   const edges = Array.from({ length: count + 1 }, (_, i) => (i === count ? x.length : i * blockSamples));
   const maxima = edges.slice(1).map((end, i) => x[indexOfMax(x, edges[i], end)]!);
   const centres = maxima.map((_, i) => (edges[i]! + edges[i + 1]!) / 2);
-  return interpolate(centres, movingMedian(maxima, blocks >> 1), x.length);
+  return interpolate(centres, movingMedian(maxima, blocks >> 1), x.length, 1, y);
 }

@@ -9,7 +9,7 @@ import { multiplyPolynomials, roots, rootsInsideUnitCircle } from "./polynomial.
 import { seededRandom } from "./random.js";
 import { resample, resampledRate } from "./resample.js";
 import { analyzeFilter, cascadeOf, gainAt } from "./response.js";
-import { mean, standardDeviation } from "./statistics.js";
+import { mean, quantiles, standardDeviation } from "./statistics.js";
 
 const between = (min, max) => fc.double({ min, max, noNaN: true });
 const design = [fc.integer({ min: 1, max: 8 }), between(0.1, 2), between(2.5, 11), between(25, 5000)] as const;
@@ -87,4 +87,14 @@ test("normal numbers have mean 0 and deviation 1, and repeat with their seed", (
   expectClose([mean(draw(1)), standardDeviation(draw(1))], [0, 1], 0.03);
   expect(draw(1)).toEqual(draw(1));
   expect(draw(1)[0]).not.toBe(draw(2)[0]);
+});
+
+test("quantiles of long lists, with many ties, are those of the sorted list", () => {
+  fc.assert(
+    fc.property(fc.array(fc.integer({ min: -20, max: 20 }), { minLength: 64, maxLength: 300 }), (values) => {
+      const sorted = values.toSorted((a, b) => a - b);
+      const middle = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+      expect(quantiles(values, [0.5, 1, 0])).toEqual([middle, sorted.at(-1), sorted[0]]);
+    }),
+  );
 });

@@ -1,10 +1,11 @@
+import { addConstant, dotProducts, paddedLevel } from "./fir.js";
 import { memoize } from "./memo.js";
 import { clamp, mean } from "./statistics.js";
 import { kaiser } from "./windows.js";
 
 const MAX_TERM = 1000;
 
-const antiAliasTaps = memoize((up: number, down: number): Float64Array => {
+function antiAliasTaps(up: number, down: number): Float64Array {
   const slower = Math.max(up, down);
   const half = 10 * slower;
   const taps = kaiser(2 * half + 1, 5).map((weight, i) => {
@@ -13,25 +14,33 @@ const antiAliasTaps = memoize((up: number, down: number): Float64Array => {
   });
   const gain = up / (mean(taps) * taps.length);
   return taps.map((tap) => tap * gain);
+}
+
+/** For each of the first `up` outputs: the input that it starts at, and its taps. Later outputs repeat these. */
+const phasesFor = memoize((up: number, down: number): { first: number; taps: Float64Array }[] => {
+  const all = antiAliasTaps(up, down);
+  const half = all.length >> 1;
+  return Array.from({ length: up }, (_, m) => {
+    const first = Math.ceil((m * down - half) / up);
+    const last = m * down + half - first * up;
+    return { first, taps: new Float64Array(Math.floor(last / up) + 1).map((_, j) => all[last - j * up]!) };
+  });
 });
 
 /** Polyphase resampling by up / down, without delay. The end samples continue outwards. */
 export function resamplePoly(x: Float64Array, up: number, down: number): Float64Array {
   if (up === down) return x;
-  const taps = antiAliasTaps(up, down);
-  const half = taps.length >> 1;
+  const phases = phasesFor(up, down);
+  const margin = phases[0]!.taps.length + 1;
   // Each phase passes a constant with a slightly different gain, which would turn a large offset into ripple.
   const offset = mean(x);
-  const last = x.length - 1;
+  const padded = paddedLevel(x, margin);
+  addConstant(padded, -offset);
   const y = new Float64Array(Math.ceil((x.length * up) / down));
-  for (let m = 0; m < y.length; m++) {
-    const first = Math.ceil((m * down - half) / up);
-    let sum = 0;
-    for (let i = first, j = m * down + half - first * up; j >= 0; i++, j -= up) {
-      sum += taps[j]! * (x[clamp(i, 0, last)]! - offset);
-    }
-    y[m] = sum + offset;
+  for (const [m, { first, taps }] of phases.entries()) {
+    dotProducts(padded, { first: margin + first, step: down }, taps, y, { first: m, step: up });
   }
+  addConstant(y, offset);
   return y;
 }
 
@@ -68,8 +77,8 @@ export function interpolate(
   values: ArrayLike<number>,
   length: number,
   step = 1,
+  y: Float64Array = new Float64Array(length),
 ): Float64Array {
-  const y = new Float64Array(length);
   const last = positions.length - 1;
   let i = clamp(Math.ceil(positions[0]! / step), 0, length);
   y.fill(values[0]!, 0, i);

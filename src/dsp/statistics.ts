@@ -1,3 +1,6 @@
+const LEAST_SELECTED = 64;
+const MOST_SELECTED = 10_000;
+
 /** V8 compiles a loop for the kinds of array it has seen, and one that sees only this kind is much faster. */
 const asFloats = (values: ArrayLike<number>): Float64Array =>
   values instanceof Float64Array ? values : new Float64Array(values);
@@ -23,13 +26,38 @@ export function standardDeviation(values: ArrayLike<number>): number {
   return Math.sqrt(sum / (values.length - 1));
 }
 
-/** Linear between order statistics, as NumPy's default. Sorts once for any number of fractions. */
+/** Moves the value of rank `rank` to that index, with none larger before it and none smaller after (Hoare's method). */
+function select(x: Float64Array, rank: number): void {
+  for (let low = 0, high = x.length - 1; low < high; ) {
+    const pivot = x[rank]!;
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (x[i]! < pivot) i++;
+      while (x[j]! > pivot) j--;
+      if (i > j) break;
+      const swapped = x[i]!;
+      x[i++] = x[j]!;
+      x[j--] = swapped;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+}
+
+/** Linear between order statistics, as NumPy's default. NaN counts as the largest value. */
 export function quantiles(values: ArrayLike<number>, fractions: readonly number[]): number[] {
-  const sorted = new Float64Array(values).sort();
+  const x = new Float64Array(values);
+  // Selecting is quicker than sorting, but it cannot order NaN, and an unlucky order makes it quadratic.
+  const selects = x.length >= LEAST_SELECTED && x.length <= MOST_SELECTED && !Number.isNaN(sumOf(x));
+  if (!selects) x.sort();
+  const ofRank = (rank: number): number => {
+    if (selects) select(x, rank);
+    return x[rank] ?? Number.NaN;
+  };
   return fractions.map((fraction) => {
-    const position = fraction * (sorted.length - 1);
-    const below = sorted[Math.floor(position)] ?? Number.NaN;
-    const above = sorted[Math.ceil(position)] ?? Number.NaN;
+    const position = fraction * (x.length - 1);
+    const [below, above] = [ofRank(Math.floor(position)), ofRank(Math.ceil(position))];
     return below === above ? below : below + (above - below) * (position % 1);
   });
 }

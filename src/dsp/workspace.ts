@@ -1,6 +1,9 @@
 /** Longer arrays are not kept: their allocation is small beside the work on them, and they would hold much memory. */
 const MAX_KEPT_SAMPLES = 1_000_000;
 
+/** For the functions of `dsp` itself, so that they may be called while other slots are in use. */
+export const OWN_SLOT = 7;
+
 const arrays: Float64Array[] = [];
 
 /**

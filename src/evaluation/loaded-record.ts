@@ -4,7 +4,7 @@ import { cached } from "../datasets/cache.js";
 import { fingerprint, loadRecord } from "../datasets/load.js";
 import { DATASETS } from "../datasets/registry.js";
 import { failureCharge, guessErrors } from "../scoring/failure.js";
-import type { HrvComparison } from "../scoring/hrv-comparison.js";
+import { type HrvComparison, type HrvSide, referenceSide } from "../scoring/hrv-comparison.js";
 import type { Metrics } from "../scoring/metrics.js";
 import { labelYardstick } from "../scoring/score-beats.js";
 import type { RecordJob } from "./job.js";
@@ -18,6 +18,7 @@ export interface LoadedRecord extends Recording {
   facts: RecordFacts & { fingerprint: string };
   /** The metrics of a method that fails on it. */
   charge: Metrics;
+  referenceHrv: HrvSide;
   labelHrv: HrvComparison | null;
 }
 
@@ -27,11 +28,13 @@ export function loadForScoring(job: RecordJob): Promise<LoadedRecord> {
   const read = async (): Promise<LoadedRecord> => {
     const recording = await loadRecord(job, source, { ...cut, withEcg });
     const { signal, reference, origin } = recording;
+    const referenceHrv = referenceSide(reference);
     const warnings = origin?.warnings.length ? origin.warnings : undefined;
     return {
       ...recording,
       facts: { fingerprint: fingerprint(signal.ppg), guess: guessErrors(reference), ...origin, warnings },
-      charge: failureCharge(reference),
+      charge: failureCharge(reference, referenceHrv),
+      referenceHrv,
       labelHrv: labelYardstick(reference, durationS(signal)),
     };
   };

@@ -7,7 +7,7 @@ import { durationS as durationOf } from "../core/signal.js";
 import { coveredS } from "../core/spans.js";
 import { attemptsFor } from "../plugins/answers.js";
 import { qualityPoints } from "../scoring/equal-coverage.js";
-import { referenceCoverage, score } from "../scoring/score.js";
+import { referenceCoverage, scoreKnowing } from "../scoring/score.js";
 import type { Group, GroupDetail, RecordJob } from "./job.js";
 import type { LoadedRecord } from "./loaded-record.js";
 import type { Outcome } from "./results.js";
@@ -34,7 +34,7 @@ function judge(
   attempt: Attempt,
   config: Config,
   id: string,
-  { facts, charge, reference, signal }: LoadedRecord,
+  { facts, charge, reference, referenceHrv, signal }: LoadedRecord,
 ): Judged {
   const durationS = durationOf(signal);
   const fail = (error: string, quality: Outcome["quality"] = null): Judged => ({
@@ -45,7 +45,7 @@ function judge(
   if (attempt.status === "failed") return fail(attempt.error);
   const { estimate } = attempt;
   const quality = qualityPoints(estimate, reference.windows ?? []);
-  const { evidence, ...scored } = score(estimate, reference, durationS);
+  const { evidence, ...scored } = scoreKnowing(estimate, reference, durationS, referenceHrv);
   const { coverage, aae, maeHeld } = scored.metrics;
   // With no rate there is no held error, so passing this as scored would let abstaining drop a hard record.
   const gaveNothing = coverage === null ? aae === null && estimate.beats.length === 0 : maeHeld === null;

@@ -2,7 +2,7 @@ import type { Beat } from "../core/estimate.js";
 import type { ReferenceBeats } from "../core/reference.js";
 import { TIME_EPSILON_S, touches } from "../core/spans.js";
 import { localExtrema } from "../dsp/peaks.js";
-import { extent, mean, median } from "../dsp/statistics.js";
+import { extent, median } from "../dsp/statistics.js";
 
 export const MATCH_TOLERANCE_S = 0.15;
 export const MAX_LAG_S = 2;
@@ -81,39 +81,56 @@ function coarseLags(times: Float64Array, reference: Float64Array): number[] {
     .map((bin) => (bin - 1) * LAG_STEP_S - MAX_LAG_S);
 }
 
-/** Interval errors in seconds, over successive reference beats that matched successive beats of the method. */
-export function intervalErrorsS(
+export function countMatched(partners: Int32Array): number {
+  let count = 0;
+  for (let r = 0; r < partners.length; r++) if (partners[r]! >= 0) count++;
+  return count;
+}
+
+/**
+ * Gives, for any matching, the mean interval error in seconds over successive reference beats that matched successive
+ * beats of the method.
+ */
+export function intervalError(
   beats: readonly Beat[],
   { timesS, excluded }: ReferenceBeats,
-  partners: Int32Array,
-): number[] {
-  const errors: number[] = [];
-  for (let r = 1; r < timesS.length; r++) {
-    if (partners[r]! < 1 || partners[r - 1] !== partners[r]! - 1) continue;
-    const { intervalS } = beats[partners[r]!]!;
-    if (intervalS === null || touches(excluded, timesS[r - 1]!, timesS[r]!)) continue;
-    errors.push(Math.abs(intervalS - (timesS[r]! - timesS[r - 1]!)));
-  }
-  return errors;
+): (partners: Int32Array) => number | null {
+  const [own, truth] = [new Float64Array(beats.length), new Float64Array(timesS.length)];
+  for (let i = 0; i < own.length; i++) own[i] = beats[i]!.intervalS ?? Number.NaN;
+  for (let r = 1; r < truth.length; r++)
+    truth[r] = touches(excluded, timesS[r - 1]!, timesS[r]!) ? Number.NaN : timesS[r]! - timesS[r - 1]!;
+  return (partners) => {
+    let sumS = 0;
+    let count = 0;
+    for (let r = 1; r < truth.length; r++) {
+      if (partners[r]! < 1 || partners[r - 1] !== partners[r]! - 1) continue;
+      const errorS = Math.abs(own[partners[r]!]! - truth[r]!);
+      if (Number.isNaN(errorS)) continue;
+      sumS += errorS;
+      count++;
+    }
+    return count > 0 ? sumS / count : null;
+  };
 }
 
 /** Removes one constant lag and matches. Of lags that tie, the one whose intervals agree best is the true one. */
 export function matchBeats(beats: readonly Beat[], reference: ReferenceBeats): Matching {
   const times = new Float64Array(beats.map((beat) => beat.timeS));
   const timesS = new Float64Array(reference.timesS);
-  const offsetsAt = (partners: Int32Array): Float64Array => offsetsS(times, timesS, partners);
   const candidates = coarseLags(times, timesS).map((coarseS) => {
-    const offsets = offsetsAt(matchAtLag(times, timesS, coarseS));
+    const offsets = offsetsS(times, timesS, matchAtLag(times, timesS, coarseS));
     const lagS = offsets.length > 0 ? median(offsets) : coarseS;
     const partners = matchAtLag(times, timesS, lagS);
-    const errors = intervalErrorsS(beats, reference, partners);
-    // Counted in whole epsilons, so that rounding does not break a true tie.
-    const disagreement = errors.length > 0 ? Math.round(mean(errors) / TIME_EPSILON_S) : Number.MAX_SAFE_INTEGER;
-    return { lagS, partners, matched: offsetsAt(partners).length, disagreement };
+    return { lagS, partners, matched: countMatched(partners) };
   });
   const most = Math.max(0, ...candidates.map(({ matched }) => matched));
+  const errorOf = intervalError(beats, reference);
+  // Counted in whole epsilons, so that rounding does not break a true tie.
+  const disagreement = (errorS: number | null): number =>
+    errorS === null ? Number.MAX_SAFE_INTEGER : Math.round(errorS / TIME_EPSILON_S);
   const best = candidates
     .filter(({ matched }) => matched >= most - Math.max(1, TIED_SHARE * most))
-    .sort((a, b) => a.disagreement - b.disagreement || b.matched - a.matched || Math.abs(a.lagS) - Math.abs(b.lagS))[0];
+    .map((candidate) => ({ ...candidate, cost: disagreement(errorOf(candidate.partners)) }))
+    .sort((a, b) => a.cost - b.cost || b.matched - a.matched || Math.abs(a.lagS) - Math.abs(b.lagS))[0];
   return { lagS: best?.lagS ?? 0, partners: best?.partners ?? new Int32Array(timesS.length).fill(-1) };
 }

@@ -1,7 +1,7 @@
 import { GUESS_BPM } from "../core/estimate.js";
 import type { Reference } from "../core/reference.js";
 import { HRV_KEYS } from "./hrv.js";
-import { compareHrv, referenceSide } from "./hrv-comparison.js";
+import { compareHrv, type HrvSide, referenceSide } from "./hrv-comparison.js";
 import { type MetricKey, type Metrics, mapMetrics, stored } from "./metrics.js";
 import { meanOrNull } from "./window-rates.js";
 
@@ -19,12 +19,11 @@ export function guessErrors({ windows = [], rates = [] }: Reference): GuessError
 }
 
 /** What a method is charged for a record that it failed: each metric that the reference could have given it. */
-export function failureCharge(reference: Reference): Metrics {
+export function failureCharge(reference: Reference, { hrv }: HrvSide = referenceSide(reference)): Metrics {
   const { maeHeld, aae } = guessErrors(reference);
   const charge: Metrics = { ...mapMetrics(() => null), maeHeld, aae, aaeUnaligned: aae };
   if (maeHeld !== null) Object.assign(charge, { coverage: 0, grossErrors: 0 });
   if (reference.beats) Object.assign(charge, NO_BEAT_FOUND);
-  const { hrv } = referenceSide(reference);
   const possible = compareHrv(hrv, hrv);
   for (const key of HRV_KEYS) if (possible && possible[key].error !== null) charge[`${key}Error`] = 100;
   return charge;

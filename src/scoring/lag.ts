@@ -1,7 +1,7 @@
 import type { Beat } from "../core/estimate.js";
 import type { ReferenceBeats } from "../core/reference.js";
 import { firstIndex } from "../core/spans.js";
-import { MATCH_TOLERANCE_S, MAX_LAG_S, type Matching, matchAtLag, matchBeats } from "./beat-matching.js";
+import { countMatched, MATCH_TOLERANCE_S, MAX_LAG_S, type Matching, matchAtLag, matchBeats } from "./beat-matching.js";
 
 const STRETCH_BEATS = 300;
 /** A stretch takes a lag of its own only if that matches this share more of its beats. */
@@ -34,12 +34,6 @@ export function lessLag({ stretches }: Alignment, timeS: number): number {
 export function plusLag({ stretches }: Alignment, timeS: number): number {
   const after = firstIndex(stretches.length, (i) => stretches[i]!.fromS > timeS);
   return timeS + stretches[Math.max(0, after - 1)]!.lagS;
-}
-
-function countMatched(partners: Int32Array): number {
-  let count = 0;
-  for (let r = 0; r < partners.length; r++) if (partners[r]! >= 0) count++;
-  return count;
 }
 
 /**

@@ -1,11 +1,10 @@
 import { type Beat, beatsAt } from "../core/estimate.js";
 import type { Reference, ReferenceBeats } from "../core/reference.js";
-import { intervalErrorsS, matchBeats } from "./beat-matching.js";
+import { intervalError, matchBeats } from "./beat-matching.js";
 import { type BeatVerdicts, detectionMetrics, judgeBeats, latencyS } from "./beat-verdicts.js";
 import { compareHrv, type HrvComparison, type HrvSide, hrvErrors, ppgSide, referenceSide } from "./hrv-comparison.js";
 import { type Alignment, lessLag, withMovingLag, withOneLag } from "./lag.js";
 import type { Metrics } from "./metrics.js";
-import { meanOrNull } from "./window-rates.js";
 
 /** The method's beats against each list of beats that the reference has. */
 export type Alignments = Partial<Record<"beats" | "heartbeats", Alignment>>;
@@ -34,6 +33,7 @@ export function scoreBeats(
   reference: Reference,
   aligned: Alignments,
   durationS: number,
+  truth: HrvSide = referenceSide(reference),
 ): BeatScore {
   const metrics: Partial<Metrics> = {};
   let verdicts: BeatVerdicts | undefined;
@@ -43,12 +43,12 @@ export function scoreBeats(
   }
   const { heartbeats } = aligned;
   if (reference.heartbeats && heartbeats) {
-    const errorsS = intervalErrorsS(beats, reference.heartbeats, heartbeats.partners);
-    metrics.nniMae = meanOrNull(errorsS.map((errorS) => 1000 * errorS));
+    const errorS = intervalError(beats, reference.heartbeats)(heartbeats.partners);
+    metrics.nniMae = errorS && 1000 * errorS;
   }
   const sides = {
     ppg: ppgSide(beats, reference, heartbeats && ((timeS) => lessLag(heartbeats, timeS))),
-    reference: referenceSide(reference),
+    reference: truth,
   };
   const hrv = compareHrv(sides.ppg.hrv, sides.reference.hrv);
   return { metrics: { ...metrics, ...hrvErrors(hrv) }, verdicts, hrv, sides };

@@ -5,7 +5,7 @@ import { coveredS } from "../core/spans.js";
 import type { BeatVerdicts } from "./beat-verdicts.js";
 import { type ConfidenceCounts, countByConfidence } from "./confidence.js";
 import type { Intervals } from "./hrv.js";
-import type { HrvComparison } from "./hrv-comparison.js";
+import { type HrvComparison, type HrvSide, referenceSide } from "./hrv-comparison.js";
 import { type LagStretch, lessLag } from "./lag.js";
 import { METRIC_KEYS, type Metrics, mapMetrics, stored } from "./metrics.js";
 import { alignBeats, alignmentForRates, type BeatScore, scoreBeats } from "./score-beats.js";
@@ -58,12 +58,22 @@ export function score(estimate: Estimate, reference: Reference, durationS: numbe
   ) {
     throw new InputError("score takes an estimate with beats and windows, a reference, and the duration in seconds.");
   }
+  return scoreKnowing(estimate, reference, durationS, referenceSide(reference));
+}
+
+/** As `score`, given the reference's HRV, which is the same for every method. */
+export function scoreKnowing(
+  estimate: Estimate,
+  reference: Reference,
+  durationS: number,
+  referenceHrv: HrvSide,
+): Score {
   const { beats } = estimate;
   const windows = scoreWindows(estimate, reference.windows ?? []);
   // A method that gives only rates has no beats to judge.
   const forBeats = beats.length > 0 ? reference : {};
   const { moving, fixed } = alignBeats(beats, forBeats);
-  const judged = scoreBeats(beats, forBeats, moving, durationS);
+  const judged = scoreBeats(beats, forBeats, moving, durationS, beats.length > 0 ? referenceHrv : undefined);
   const moved = [moving.beats, moving.heartbeats].find((alignment) => alignment && alignment.stretches.length > 1);
 
   const rates = reference.rates ?? [];

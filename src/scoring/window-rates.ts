@@ -27,8 +27,14 @@ export function windowsFor(windows: readonly EstimatedWindow[], span: Span): Est
 }
 
 export function meanOrNull(values: readonly (number | null)[]): number | null {
-  const given = values.filter((value): value is number => value !== null);
-  return given.length > 0 ? mean(given) : null;
+  let sum = 0;
+  let count = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] === null) continue;
+    sum += values[i]!;
+    count++;
+  }
+  return count > 0 ? sum / count : null;
 }
 
 /** The method's heart rate over any span. */
@@ -114,11 +120,18 @@ export function averageAbsoluteError(
   reference: readonly ReferenceRate[],
   align: (timeS: number) => number = (timeS) => timeS,
 ): number | null {
-  const rates =
-    beats.length > 1
-      ? beats.slice(1).map(({ timeS }, i) => ({ timeS: align(timeS), hrBpm: 60 / (timeS - beats[i]!.timeS) }))
-      : windows.flatMap((window) => (window.hrBpm === null ? [] : { timeS: centreS(window), hrBpm: window.hrBpm }));
+  if (reference.length === 0) return null;
+  const rates: ReferenceRate[] = [];
+  for (let i = 1; i < beats.length; i++) {
+    rates.push({ timeS: align(beats[i]!.timeS), hrBpm: 60 / (beats[i]!.timeS - beats[i - 1]!.timeS) });
+  }
+  for (const window of beats.length > 1 ? [] : windows) {
+    if (window.hrBpm !== null) rates.push({ timeS: centreS(window), hrBpm: window.hrBpm });
+  }
   if (rates.length === 0) return null;
-  const times = rates.sort((a, b) => a.timeS - b.timeS).map((rate) => rate.timeS);
-  return meanOrNull(reference.map(({ timeS, hrBpm }) => Math.abs(rates[nearestIndex(times, timeS)]!.hrBpm - hrBpm)));
+  if (rates.some(({ timeS }, i) => i > 0 && timeS < rates[i - 1]!.timeS)) rates.sort((a, b) => a.timeS - b.timeS);
+  const times = new Float64Array(rates.map((rate) => rate.timeS));
+  let sum = 0;
+  for (const { timeS, hrBpm } of reference) sum += Math.abs(rates[nearestIndex(times, timeS)]!.hrBpm - hrBpm);
+  return sum / reference.length;
 }

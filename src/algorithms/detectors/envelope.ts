@@ -4,6 +4,7 @@ import { keepApart, localExtrema } from "../../dsp/peaks.js";
 import { interpolate } from "../../dsp/resample.js";
 import { hilbertEnvelope } from "../../dsp/spectrum.js";
 import { extent } from "../../dsp/statistics.js";
+import { workspace } from "../../dsp/workspace.js";
 import { factor, seconds } from "../params.js";
 import { type Detection, type DetectorInput, defineStage } from "../stage.js";
 
@@ -15,12 +16,12 @@ export const envelope = defineStage({
     minDistanceS: seconds(1 / 3, "Of candidates closer than this, the higher and sharper one is kept"),
   }),
   run({ samples, fs, trace }: DetectorInput, { margin, minDistanceS }): Detection {
-    const upper = hilbertEnvelope(samples);
+    const upper = hilbertEnvelope(samples, workspace(0, samples.length));
     const dips = localExtrema(upper, -1);
     if (dips.length === 0) return { beats: [] };
     const { min, max } = extent(samples);
     const floors = dips.map((i) => upper[i]! - margin * (max - min));
-    const lower = interpolate(dips, floors, samples.length);
+    const lower = interpolate(dips, floors, samples.length, 1, workspace(1, samples.length));
     trace("Filtered", "upper envelope", upper);
     trace("Filtered", "lower envelope", lower);
 

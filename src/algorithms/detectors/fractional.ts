@@ -1,7 +1,8 @@
 // Ferdi and Abdelliche, Algerian Journal of Signals and Systems 10(3):98–103, 2025.
 import * as z from "zod";
-import { correlateCentred, fractionalDifferentiator, positiveSquare } from "../../dsp/fir.js";
-import { indexOfMax, plateauMiddle, typicalPeakHeight } from "../../dsp/peaks.js";
+import { correlateCentred, fractionalDifferentiator, multiplyBy, positiveSquare } from "../../dsp/fir.js";
+import { indexOfMax, nextAbove, plateauMiddle, typicalPeakHeight } from "../../dsp/peaks.js";
+import { workspace } from "../../dsp/workspace.js";
 import { factor, seconds } from "../params.js";
 import { type Detection, type DetectorInput, defineStage, toSamples } from "../stage.js";
 
@@ -17,22 +18,27 @@ export const fractional = defineStage({
     refractoryS: seconds(0.4, "Crossings are ignored for this long after one"),
   }),
   run({ samples, raw, fs, trace }: DetectorInput, params): Detection {
-    const slope = correlateCentred(samples, fractionalDifferentiator(params.alpha, toSamples(params.halfWidthS, fs)));
-    const energy = positiveSquare(slope);
-    const threshold = typicalPeakHeight(energy, toSamples(params.blockS, fs), params.blocks);
-    for (let i = 0; i < threshold.length; i++) threshold[i]! *= params.threshold;
+    const taps = fractionalDifferentiator(params.alpha, toSamples(params.halfWidthS, fs));
+    const slope = correlateCentred(samples, taps, workspace(0, samples.length));
+    const energy = positiveSquare(slope, workspace(1, samples.length));
+    const threshold = typicalPeakHeight(
+      energy,
+      toSamples(params.blockS, fs),
+      params.blocks,
+      workspace(2, samples.length),
+    );
+    multiplyBy(threshold, params.threshold);
     trace("Differentiator", "differentiated", slope);
     trace("Decision", "squared", energy);
     trace("Decision", "threshold", threshold);
 
     const beats: number[] = [];
-    for (let i = 0; i < energy.length; i++) {
-      if (!(energy[i]! > threshold[i]!)) continue;
+    const refractory = toSamples(params.refractoryS, fs);
+    for (let i = nextAbove(energy, threshold, 0); i < energy.length; i = nextAbove(energy, threshold, i + refractory)) {
       const peak = indexOfMax(raw, i, i + toSamples(params.searchS, fs) + 1);
       const timeS = plateauMiddle(raw, peak) / fs;
       // A maximum on the last sample is an upstroke cut off by the end.
       if (peak < raw.length - 1 && timeS > (beats.at(-1) ?? -1)) beats.push(timeS);
-      i += toSamples(params.refractoryS, fs) - 1;
     }
     return { beats };
   },

@@ -5,12 +5,19 @@ import { indexOfMax, keepApart } from "../../dsp/peaks.js";
 import { bpm, seconds } from "../params.js";
 import { type Detection, type DetectorInput, defineStage, toSamples } from "../stage.js";
 
+/** How many samples stand above both neighbours `k` away. It has no branch, as each would be a coin toss. */
+function countMarked(x: Float64Array, k: number): number {
+  let count = 0;
+  for (let i = k; i + k < x.length; i++) count += +(x[i]! > x[i - k]!) & +(x[i]! > x[i + k]!);
+  return count;
+}
+
 /** The samples that stand above both neighbours k away, for every k up to the one that marks the most. */
 function multiScalePeaks(x: Float64Array, maxScale: number): number[] {
   const marked = (i: number, k: number): boolean =>
     i >= k && i + k < x.length && x[i]! > x[i - k]! && x[i]! > x[i + k]!;
-  const counts = new Uint32Array(maxScale + 1);
-  for (let k = 1; k <= maxScale; k++) for (let i = k; i + k < x.length; i++) if (marked(i, k)) counts[k]!++;
+  const counts = [0];
+  for (let k = 1; k <= maxScale; k++) counts.push(countMarked(x, k));
   const bestScale = indexOfMax(counts, 1);
   const peaks: number[] = [];
   for (let i = 1; i < x.length - 1; i++) {
