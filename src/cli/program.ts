@@ -36,8 +36,13 @@ const COMMANDS: Entry[] = [
     load: () => import("./report.js"),
   },
   {
+    usage: "init <language> [dir]",
+    description: "write a starter for your own method: python, c or js",
+    load: () => import("./init.js"),
+  },
+  {
     usage: "analyze <file>",
-    description: "heart rate, beats and HRV of one recording: CSV, MAT, WFDB, EDF or video",
+    description: "heart rate, beats and HRV of one recording: a table, a device's file or a video",
     load: () => import("./analyze.js"),
   },
   {
