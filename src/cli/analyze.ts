@@ -2,15 +2,17 @@ import { parse } from "node:path";
 import { type Command, Option } from "commander";
 import { parseValue } from "../algorithms/config/edit.js";
 import { analyzeInDetail } from "../analysis/analyze.js";
-import { InputError } from "../core/errors.js";
+import { fileError, InputError } from "../core/errors.js";
+import { MAX_FILE_BYTES } from "../formats/file.js";
 import type { FrameGate } from "../recordings/camera.js";
+import { inRecordingTime } from "../recordings/pieces.js";
 import type { ReadOptions } from "../recordings/read-recording.js";
 import { analysisCsv, analysisTable } from "../report/analysis.js";
 import { estimateCsvs } from "../report/csv.js";
-import { fileName } from "../report/file-name.js";
 import { renderAnalysisPage } from "../report/html/analysis-page.js";
+import { fileName } from "../system/file-name.js";
 import { writeFolder } from "../system/staged-folder.js";
-import { FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
+import { collect, FLAGS, type Handle, METHOD } from "./flags.js";
 import { DEFAULT_OUT, EXIT, type ExitCode, type Io } from "./io.js";
 import { configOf } from "./options.js";
 import { printJson, printTables, tell, tellWritten, warn } from "./output.js";
@@ -24,7 +26,8 @@ interface AnalyzeOptions extends Omit<ReadOptions, "gate"> {
   json?: boolean;
 }
 
-const seconds = numberIn(0, Number.MAX_VALUE, false);
+/** What standard input is called in messages and in the names of exports. */
+const PIPED = "stdin";
 
 function frameGateOf(text: string): FrameGate {
   if (text === "auto" || text === "off") return text;
@@ -35,10 +38,28 @@ function frameGateOf(text: string): FrameGate {
   throw new InputError(`--gate takes auto, off, or a range of mean red such as 200,250, not "${text}".`);
 }
 
-async function analyze([path]: string[], options: AnalyzeOptions, io: Io): Promise<ExitCode> {
+async function readPiped(stdin: Io["stdin"]): Promise<Buffer> {
+  if (stdin.isTTY) throw fileError(PIPED, "nothing is piped in", "Pipe a recording in, or name a file.");
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stdin) {
+    size += chunk.length;
+    if (size > MAX_FILE_BYTES) {
+      const cause = `it is over the limit of ${MAX_FILE_BYTES / 1e6} MB`;
+      throw fileError(PIPED, cause, 'For an endless stream use "ppg-eval monitor".');
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+async function analyze([given]: string[], options: AnalyzeOptions, io: Io): Promise<ExitCode> {
   const config = await configOf(options.algorithm, options.set);
-  const detailed = await analyzeInDetail(path!, config, { ...options, gate: frameGateOf(options.gate) });
-  const { analysis, estimate } = detailed;
+  const gate = frameGateOf(options.gate);
+  const [path, content] = given === "-" ? [PIPED, await readPiped(io.stdin)] : [given!];
+  const detailed = await analyzeInDetail(path, config, { ...options, gate, content });
+  const { analysis } = detailed;
+  const estimate = inRecordingTime(detailed.estimate, detailed.recording.pieces);
   if (options.json) printJson(io, analysis);
   else printTables(io, [analysisTable(analysis)]);
   for (const warning of analysis.warnings) warn(io, warning);
@@ -47,7 +68,10 @@ async function analyze([path]: string[], options: AnalyzeOptions, io: Io): Promi
   const csvs: Record<string, string> =
     options.out === undefined ? {} : { ...estimateCsvs(estimate), "summary.csv": analysisCsv(analysis) };
   const files = Object.fromEntries(
-    Object.entries(csvs).map(([ending, text]) => [`${fileName(parse(path!).name)}.${ending}`, text]),
+    Object.entries(csvs).map(([ending, text]) => [
+      `${fileName(parse(path.replace(/\.gz$/i, "")).name)}.${ending}`,
+      text,
+    ]),
   );
   if (options.html) files["report.html"] = renderAnalysisPage(detailed);
   if (Object.keys(files).length > 0) {
@@ -61,9 +85,13 @@ async function analyze([path]: string[], options: AnalyzeOptions, io: Io): Promi
 export function define(command: Command, handle: Handle): void {
   command
     .addOption(FLAGS.fs())
-    .option("--column <name>", "the PPG's column or channel, by name or by number from 1")
-    .option("--from-s <s>", "start this many seconds after the first sample", seconds)
-    .option("--to-s <s>", "end this many seconds after the first sample", seconds)
+    .option(
+      "--column <name>",
+      "the PPG's column or channel, by name or by number from 1; repeat it for several",
+      collect,
+    )
+    .addOption(FLAGS.fromS())
+    .addOption(FLAGS.toS())
     .addOption(new Option("--polarity <way>", "which way pulses point").choices(["auto", "up", "down"]).default("auto"))
     .option("--gate <auto|off|low,high>", "which camera frames count, by mean red; the FFT paper's is 200,250", "auto")
     .option("--algorithm <name|file>", METHOD, "fusion")

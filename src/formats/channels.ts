@@ -9,12 +9,12 @@ export interface Channel {
   length?: number;
   /** The element of a struct array or cell array that holds it, such as "data(2)". Each is a recording of its own. */
   part?: string;
-  /** Far shorter than the file's longest array, as labels and settings are. */
-  isShort?: boolean;
   /** The Unix time of its first sample, where a header states it. */
   startUnixS?: number;
   /** True for dates and times of day, which are read as seconds. */
   isClock?: boolean;
+  /** True for the times at which a computer received the rows: the device itself sampled evenly. */
+  isArrival?: boolean;
   /** Its first values, where they are at hand: enough to tell a counter from a waveform. */
   preview?: ArrayLike<number>;
 }

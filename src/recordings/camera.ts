@@ -25,8 +25,8 @@ export interface CameraFrames {
 export interface FilmedPulse {
   /** The brightness, with NaN for each touch error. */
   samples: Float64Array;
-  /** The other colours that vary, with the same frames missing. */
-  others: Float64Array[];
+  /** Takes the same frames out of another colour. */
+  keep(colour: Float64Array): Float64Array;
   usesGreen: boolean;
   frames: CameraFrames;
   warnings: string[];
@@ -104,11 +104,10 @@ export function readFrames(
       `Uneven finger pressure: the brightness steps near ${times}. Rest the finger lightly and keep it still.`,
     );
   }
-  const kept = (colour: Float64Array): Float64Array => colour.map((value, i) => (rejected[i] ? Number.NaN : value));
-  const others = colours.filter((colour) => colour !== brightness && pulseHeight(colour, fps) > 0).map(kept);
+  const keep = (colour: Float64Array): Float64Array => colour.map((value, i) => (rejected[i] ? Number.NaN : value));
   return {
-    samples: kept(brightness),
-    others,
+    samples: keep(brightness),
+    keep,
     usesGreen,
     frames: { frames: red.length, rejectedFrames, brightness },
     warnings,

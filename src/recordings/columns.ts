@@ -1,29 +1,17 @@
-import { fileError, InputError } from "../core/errors.js";
+import { InputError } from "../core/errors.js";
+import { groupBy } from "../core/group-by.js";
 import { describeUnknown } from "../core/names.js";
 import { median } from "../dsp/statistics.js";
 import type { Channel, ChannelFile } from "../formats/channels.js";
+import { meaningsOf, pathOf, type Role, splitUnit, words } from "./names.js";
+
+export { words };
 
 const TIME =
-  /^(t|ts|time\w*|\w*time(stamp)?s?|date|elapsed|secs?|seconds?|[mun]s(ec)?|(milli|micro|nano)s\w*|epoch|unix|zeit|temps|tiempo)\b/;
-const PPG = /\b(ppg\d*|pleth\w*|photopleth\w*|bvp|pulse ?wave\w*)\b/;
-const OTHER =
-  /\b(e[ck]g\d*|i{1,3}|v\d?|av[rlf]|ml(ii|iii)|mcl\d?|resp\w*|co2|abp|art|cvp|eda|gsr|eeg|emg|eog|temp\w*|spo2|acc\w*|gyr\w*|[ag][xyz]|quality|sqi|flag|label|peaks?|marker|index|idx|unnamed|id|ambient)\b/;
-/** Values worked out from a waveform. Some files call the waveform itself "hr", so these only come last. */
-const DERIVED = /\b(hr|bpm|rate|conf\w*)\b/;
-const COUNTER = /^(samples?( (no|number|index))?|index|idx|i|n|no|id|row|seq\w*|count(er)?|unnamed 0)$/;
+  /^(t|ts|time\w*|\w*time(stamp)?s?|date|elapsed|secs?|seconds?|[mun]s(ec)?|(milli|micro|nano)s\w*|epoch|unix|zeit|temps|tiempo)\b|\btime(stamps?)?\b/;
+const COUNTER = /^(samples?( (no|number|index))?|index|idx|i|n|no|id|row|n? ?seq\w*|count(er)?|unnamed 0)$/;
+const MIN_WAVEFORM_LENGTH = 200;
 const MAX_LISTED = 20;
-/** Names of optical channels, the likeliest first. */
-const LIKELY = [/\b(ir|infrared)\b/, /\bgreen\b/, /\bred\b/, /\b(wave\w*|pulse|signal|value|raw|adc|amplitude)\b/];
-
-/** A name as lower-case words: "ppgSignal_2" is "ppg signal 2". */
-export function words(name: string): string {
-  return name
-    .replace(/[µμ]/g, "u")
-    .replace(/([a-z]{2})([A-Z][a-z])/g, "$1 $2")
-    .toLowerCase()
-    .replace(/[^\p{L}\d]+/gu, " ")
-    .trim();
-}
 
 export function labelOf(file: ChannelFile, index: number): string {
   return file.channels[index]!.name || `column ${index + 1}`;
@@ -36,26 +24,23 @@ export function listColumns(file: ChannelFile, indices: readonly number[] = [...
   );
 }
 
-const withoutUnit = (name: string): string => words(name.replace(/\s*[[(].*[\])]\s*$/, ""));
-
-/** Letter case, punctuation and a unit in brackets do not count. −1 if there is none. */
-export function findColumn(file: ChannelFile, name: string): number {
-  const exact = file.channels.findIndex((channel) => channel.name === name);
-  if (exact >= 0 || words(name) === "") return exact;
-  return file.channels.findIndex((channel) => [words(channel.name), withoutUnit(channel.name)].includes(words(name)));
+export function columnsWith(file: ChannelFile, ...roles: Role[]): number[] {
+  return meaningsOf(file).flatMap(({ role }, i) => (roles.includes(role) ? i : []));
 }
 
-/** By name, or by number from 1. */
-export function requireColumn(file: ChannelFile, name: string): number {
-  const named = findColumn(file, name);
-  const index = named >= 0 ? named : Number(/^(?:column )?(\d+)$/.exec(name)?.[1]) - 1;
-  if (file.channels[index]) return index;
-  const labels = file.channels.map((_, i) => labelOf(file, i));
-  throw new InputError(`${file.path}: ${describeUnknown("column", name, labels)}`);
+/** A short array is no waveform, unless it is named as one and could hold some seconds of it. */
+export function isLabels(file: ChannelFile, index: number): boolean {
+  const { role, isShort } = meaningsOf(file)[index]!;
+  return isShort && !(["ppg", "ecg"].includes(role) && file.channels[index]!.length! >= MIN_WAVEFORM_LENGTH);
 }
 
 function stepsOf({ preview = [] }: Channel): number[] {
   return Array.from({ length: Math.max(0, preview.length - 1) }, (_, i) => preview[i + 1]! - preview[i]!);
+}
+
+function shareOfSteps(channel: Channel, holds: (step: number) => boolean): number {
+  const steps = stepsOf(channel);
+  return steps.filter(holds).length / Math.max(1, steps.length);
 }
 
 /** Rises, and about as much in the first half of its first rows as in the second: a slow upstroke does not. */
@@ -66,102 +51,157 @@ function risesSteadily(channel: Channel): boolean {
   return steps.length > 2 && steps.every((step) => step >= 0) && share > 0.25 && share < 0.75;
 }
 
-/** Whole numbers that rise, under a name for rows, under none beside named columns, or mostly by one. */
-export function counterColumn({ channels }: ChannelFile): number {
-  const isCounter = (channel: Channel): boolean => {
-    const isNamed = COUNTER.test(words(channel.name)) || (channel.name === "" && channels.some(({ name }) => name));
-    const steps = stepsOf(channel);
-    const isWhole = steps.every(Number.isInteger) && (channel.preview?.[0] ?? 0) < 1e9;
-    return risesSteadily(channel) && isWhole && (isNamed || median(steps) === 1);
-  };
-  return channels.length < 2 ? -1 : channels.findIndex(isCounter);
-}
-
 /** Holds its value from row to row, as a number that is updated once a second does. */
-const isStaircase = (channel: Channel): boolean =>
-  stepsOf(channel).filter((step) => step === 0).length > 0.9 * stepsOf(channel).length;
+export const isStaircase = (channel: Channel): boolean => shareOfSteps(channel, (step) => step === 0) > 0.9;
 
-/** A column named as time, else an unnamed one that rises steadily and is no row counter. −1 if there is none. */
-export function timeColumn(file: ChannelFile): number {
-  const { channels } = file;
-  const isNamed = ({ name }: Channel): boolean => TIME.test(words(name)) || /\btime(stamp)?\b/.test(words(name));
-  const tests = [
-    (channel: Channel): boolean => isNamed(channel) && !channel.isClock && stepsOf(channel).some(Boolean),
-    (channel: Channel): boolean => channel.isClock === true,
-    isNamed,
-    (channel: Channel): boolean =>
-      !PPG.test(words(channel.name)) && risesSteadily(channel) && channel !== channels[counterColumn(file)],
-  ];
-  return channels.length < 2 ? -1 : (tests.map((test) => channels.findIndex(test)).find((index) => index >= 0) ?? -1);
+/** Whole numbers that rise, under a name for rows or under none beside named columns; or that mostly rise by one. */
+export function isCounter(file: ChannelFile, index: number): boolean {
+  const channel = file.channels[index]!;
+  const steps = stepsOf(channel);
+  if (file.channels.length < 2 || !steps.every(Number.isInteger) || !((channel.preview?.[0] ?? 0) < 1e9)) return false;
+  if (!risesSteadily(channel)) return steps.length > 20 && shareOfSteps(channel, (step) => step === 1) > 0.85;
+  const isNamed = COUNTER.test(meaningsOf(file)[index]!.leaf);
+  return isNamed || median(steps) === 1 || (channel.name === "" && file.channels.some(({ name }) => name));
 }
 
-function columnsMatching(file: ChannelFile, patterns: readonly RegExp[]): number[] {
-  const found = patterns.map((pattern) => file.channels.findIndex(({ name }) => pattern.test(words(name))));
-  return found.includes(-1) ? [] : found;
+/** −1 if there is none. */
+export const counterColumn = (file: ChannelFile): number => file.channels.findIndex((_, i) => isCounter(file, i));
+
+/** Stamps may wrap or run backwards, but they do not go up and down, as "transit time" does. */
+function isNamedAsTime(file: ChannelFile, index: number): boolean {
+  const [falls, rises] = [-1, 1].map((sign) => shareOfSteps(file.channels[index]!, (step) => sign * step > 0));
+  return TIME.test(meaningsOf(file)[index]!.leaf) && Math.min(falls!, rises!) < 0.25;
+}
+
+/** Whether a column holds stamps, by its name or its cells. */
+export const isStamps = (file: ChannelFile, index: number): boolean =>
+  !file.hasFixedRates && (file.channels[index]!.isClock === true || isNamedAsTime(file, index));
+
+/** The channels that may belong with `of`, those that share more of its dotted name first. */
+export function neighboursOf({ channels }: ChannelFile, of: number): number[][] {
+  const own = pathOf(channels[of]!.name);
+  const depth = (i: number): number => {
+    const scope = pathOf(channels[i]!.name).slice(0, -1);
+    const shared = [...scope, undefined].findIndex((step, at) => step === undefined || step !== own[at]);
+    // At the same depth, what stands beside a channel comes before what lies in another struct.
+    return 2 * shared - Number(shared < scope.length);
+  };
+  const inPart = [...channels.keys()].filter((i) => i !== of && channels[i]!.part === channels[of]!.part);
+  return groupBy(inPart, (i) => String(depth(i))).sort(([a], [b]) => depth(b!) - depth(a!));
+}
+
+/**
+ * A column named as time, else an unnamed one that rises steadily and is no row counter. −1 if there is none.
+ * With `of`, it is the one that stamps that column.
+ */
+export function timeColumn(file: ChannelFile, of?: number): number {
+  const { channels } = file;
+  if (file.hasFixedRates || channels.length < 2) return -1;
+  const isPulse = (i: number): boolean => meaningsOf(file)[i]!.role === "ppg" && pathOf(channels[i]!.name).length < 2;
+  const tests = [
+    (i: number): boolean => isNamedAsTime(file, i) && !channels[i]!.isClock && stepsOf(channels[i]!).some(Boolean),
+    (i: number): boolean => channels[i]!.isClock === true,
+    (i: number): boolean => isNamedAsTime(file, i),
+    (i: number): boolean => !isPulse(i) && risesSteadily(channels[i]!) && !isCounter(file, i),
+  ];
+  for (const near of of === undefined ? [[...channels.keys()]] : neighboursOf(file, of)) {
+    const asLong = near.filter((i) => of === undefined || channels[i]!.length === channels[of]!.length);
+    for (const test of tests) {
+      const found = asLong.find(test);
+      if (found !== undefined) return found;
+    }
+  }
+  return -1;
+}
+
+/** Whether a column only says when or which: stamps, or a count of rows. */
+export function isBookkeeping(file: ChannelFile, index: number): boolean {
+  const isInGroup = pathOf(file.channels[index]!.name).length > 1;
+  return isStamps(file, index) || isCounter(file, index) || (isInGroup && risesSteadily(file.channels[index]!));
+}
+
+/**
+ * Letter case, punctuation and a unit in brackets do not count. Failing that, "ppg" names the waveforms of a group
+ * such as "data.ppg.t" and "data.ppg.v", or the label in "BVP (ppg)".
+ */
+export function findColumns(file: ChannelFile, name: string): number[] {
+  const { channels } = file;
+  const exact = channels.findIndex((channel) => channel.name === name);
+  const wanted = words(name);
+  if (exact >= 0 || wanted === "") return exact < 0 ? [] : [exact];
+  const alike = channels.findIndex((channel) => [channel.name, splitUnit(channel.name)[0]].map(words).includes(wanted));
+  if (alike >= 0 || /^\d+$/.test(wanted)) return alike < 0 ? [] : [alike];
+
+  const groupOf = (i: number): string | undefined => {
+    const path = pathOf(channels[i]!.name).map((step) => words(splitUnit(step)[0]));
+    const scopes = path.map((_, at) => path.slice(0, at + 1).join(" "));
+    const scope = scopes.find((whole, at) => whole === wanted || path[at] === wanted);
+    return scope ?? (words(splitUnit(channels[i]!.name)[1]) === wanted ? channels[i]!.name : undefined);
+  };
+  const members = [...channels.keys()].filter((i) => groupOf(i) !== undefined && !isBookkeeping(file, i));
+  const waves = members.filter((i) => !isStaircase(channels[i]!) && !meaningsOf(file)[i]!.isShort);
+  const found = waves.length > 0 ? waves : members;
+  return new Set(found.map(groupOf)).size === 1 ? found : [];
+}
+
+/** −1 if there is none, or several. */
+export function findColumn(file: ChannelFile, name: string): number {
+  const found = findColumns(file, name);
+  return found.length === 1 ? found[0]! : -1;
+}
+
+/** By name, or by number from 1. The name of a group may give several. */
+export function requireColumns(file: ChannelFile, name: string): number[] {
+  const named = findColumns(file, name);
+  if (named.length > 0) return named;
+  const index = Number(/^(?:column )?(\d+)$/.exec(name)?.[1]) - 1;
+  if (file.channels[index]) return [index];
+  const labels = file.channels.map((_, i) => labelOf(file, i));
+  throw new InputError(`${file.path}: ${describeUnknown("column", name, labels)} ${file.unreadable ?? ""}`.trim());
+}
+
+export function requireColumn(file: ChannelFile, name: string): number {
+  const found = requireColumns(file, name);
+  if (found.length === 1) return found[0]!;
+  throw new InputError(`${file.path}: "${name}" has several columns: ${listColumns(file, found)}. Name one of them.`);
 }
 
 /** Red, green and blue, or none. */
 export function colourColumns(file: ChannelFile): number[] {
-  return columnsMatching(file, [
-    /^(mean )?(r|red)( mean)?$/,
-    /^(mean )?(g|green)( mean)?$/,
-    /^(mean )?(b|blue)( mean)?$/,
-  ]);
+  const found = ["r|red", "g|green", "b|blue"].map((colour) => {
+    const pattern = new RegExp(`^(mean |avg )?(${colour})( mean| avg)?$`);
+    return meaningsOf(file).findIndex(({ leaf }) => pattern.test(leaf));
+  });
+  return found.includes(-1) ? [] : found;
 }
 
-/** The three axes, or none. */
-export function accelerometerColumns(file: ChannelFile): number[] {
-  return columnsMatching(
-    file,
-    ["x", "y", "z"].map((axis) => new RegExp(`^(a|acc[a-z]*) ?${axis}\\b`)),
+/** Three axes; failing that, their magnitude; or none. With `of`, those that were worn nearest to that column. */
+export function accelerometerColumns(file: ChannelFile, of?: number): number[] {
+  const meanings = meaningsOf(file);
+  const moving = columnsWith(file, "acceleration").filter(
+    (i) => !isBookkeeping(file, i) && (of === undefined || file.channels[i]!.part === file.channels[of]!.part),
   );
+  const sensorOf = (i: number): string =>
+    meanings[i]!.words.replace(/(?<=\b|acc\w*|^a)[xyz]\d?\b|\b[xyz](?=acc)|\d+$/, "");
+  const own = of === undefined ? [] : meanings[of]!.words.split(" ");
+  const nearness = ([first]: number[]): number =>
+    meanings[first!]!.words.split(" ").filter((word) => own.includes(word)).length;
+  const sensors = groupBy(moving, sensorOf).filter((axes) => axes.length === 3);
+  const [nearest] = sensors.sort((a, b) => nearness(b) - nearness(a));
+  return nearest ?? moving.filter((i) => /\b(magnitude|mag|norm)\b/.test(meanings[i]!.words)).slice(0, 1);
 }
 
-const ECG = /\b(e[ck]g\d*|i{1,3}|v\d?|av[rlf]|ml(ii|iii|i)|mcl\d?)\b/;
+const isSure = (file: ChannelFile, index: number): boolean => !isBookkeeping(file, index) && !isLabels(file, index);
 
-/** The channels whose names say that they are a PPG, the likeliest first. Nothing is read. */
-export function surePpgColumns({ channels }: ChannelFile): number[] {
-  const isPpg = (name: string): boolean => PPG.test(name) && !OTHER.test(name) && !DERIVED.test(name);
-  return [...channels.keys()].filter((i) => isPpg(withoutUnit(channels[i]!.name)));
+/** The channels whose names say that they are a PPG. Nothing is read. */
+export function surePpgColumns(file: ChannelFile): number[] {
+  return columnsWith(file, "ppg").filter((i) => isSure(file, i));
 }
 
 /** The channels whose names say that they are an ECG, lead II first. Nothing is read. */
-export function sureEcgColumns({ channels }: ChannelFile): number[] {
-  const nameOf = (i: number): string => withoutUnit(channels[i]!.name);
-  const isLeadII = (i: number): number => Number(/\b(ml)?ii\b/.test(nameOf(i)));
-  return [...channels.keys()]
-    .filter((i) => ECG.test(nameOf(i)) && !PPG.test(nameOf(i)) && !DERIVED.test(nameOf(i)))
+export function sureEcgColumns(file: ChannelFile): number[] {
+  const isLeadII = (i: number): number => Number(/\b(ml)?ii\b/.test(meaningsOf(file)[i]!.words));
+  return columnsWith(file, "ecg")
+    .filter((i) => isSure(file, i))
     .sort((a, b) => isLeadII(b) - isLeadII(a));
-}
-
-/** The column that holds the pulse, and any others that might have. */
-export function ppgColumn(file: ChannelFile, time: number): { index: number; others: number[] } {
-  const all = [...file.channels.keys()];
-  const nameOf = (index: number): string => words(file.channels[index]!.name);
-  const possible = all.filter((i) => i !== time && !file.channels[i]!.isClock && !TIME.test(nameOf(i)));
-  const counter = counterColumn(file);
-  const candidates = possible.filter((i) => i !== counter && !OTHER.test(withoutUnit(file.channels[i]!.name)));
-  // A sensor may start flat, so a column that is named as the PPG stays in even then.
-  const isWave = (i: number): boolean =>
-    !DERIVED.test(nameOf(i)) && (PPG.test(nameOf(i)) || !isStaircase(file.channels[i]!));
-  const waves = candidates.filter(isWave);
-  const pool = waves.length > 0 ? waves : candidates;
-  const named = (pool.length > 0 ? pool : possible).filter((i) => PPG.test(nameOf(i)));
-  const likely = LIKELY.map((pattern) => pool.filter((i) => pattern.test(nameOf(i)))).find((found) => found.length > 0);
-  const index = named[0] ?? (likely?.length === 1 ? likely[0] : pool.length === 1 ? pool[0] : undefined);
-  if (index !== undefined) return { index, others: candidates.filter((i) => i !== index) };
-  if (all.length > MAX_LISTED && file.channels[0]!.preview?.length === 1) {
-    throw fileError(file.path, "all its values are on one line", "Save it with one sample a line.");
-  }
-  throw candidates.length > 1
-    ? fileError(
-        file.path,
-        `several columns could be the PPG: ${listColumns(file, candidates)}`,
-        "Choose one with --column.",
-      )
-    : fileError(
-        file.path,
-        `there is no PPG column; it has ${listColumns(file)}`,
-        "If one of these is the PPG, name it with --column.",
-      );
 }

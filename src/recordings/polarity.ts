@@ -1,6 +1,6 @@
 import { gradient } from "../dsp/fir.js";
 import { bandPass } from "../dsp/iir-filter.js";
-import { median, shapeMoments } from "../dsp/statistics.js";
+import { correlation, median, shapeMoments } from "../dsp/statistics.js";
 
 export const POLARITIES = ["auto", "up", "down"] as const;
 
@@ -12,19 +12,45 @@ const MAX_SEGMENTS = 200;
 const AMPLITUDE_WEIGHT = 0.5;
 /** A wave close to a sine has no clear polarity, and is left as it is. */
 const CLEAR_VOTE = 0.1;
+/** Two channels that correlate this well show the same pulse. */
+const CLEAR_CORRELATION = 0.5;
 
-/**
- * A pulse rises faster than it falls, and its peaks are narrower than its troughs. Segments vote, so artifacts do not.
- */
-export function detectPolarity(samples: Float64Array, fs: number): Polarity {
-  const length = Math.min(samples.length, Math.round(SEGMENT_S * fs));
-  const step = Math.max(1, length, Math.floor(samples.length / MAX_SEGMENTS));
+/** The median of `measure` over segments of the channels' pulses, so that artifacts do not decide. */
+function vote(channels: readonly Float64Array[], fs: number, measure: (...pulses: Float64Array[]) => number): number {
+  const total = channels[0]!.length;
+  const length = Math.min(total, Math.max(1, Math.round(SEGMENT_S * fs)));
+  const step = Math.max(1, length, Math.floor(total / MAX_SEGMENTS));
   const votes: number[] = [];
-  for (let start = 0; start + length <= samples.length; start += step) {
-    const present = samples.subarray(start, start + length).filter(Number.isFinite);
-    if (present.length < 0.8 * length) continue;
-    const pulse = bandPass(present, 0.5, 8, fs);
-    votes.push(shapeMoments(gradient(pulse)).skewness + AMPLITUDE_WEIGHT * shapeMoments(pulse).skewness);
+  for (let start = 0; start + length <= total; start += step) {
+    const isPresent = (_: number, i: number): boolean => channels.every((all) => Number.isFinite(all[start + i]));
+    const present = channels.map((samples) => samples.subarray(start, start + length).filter(isPresent));
+    if (present[0]!.length < 0.8 * length) continue;
+    votes.push(measure(...present.map((samples) => bandPass(samples, 0.5, 8, fs))));
   }
-  return median(votes.filter(Number.isFinite)) < -CLEAR_VOTE ? "down" : "up";
+  return median(votes.filter(Number.isFinite));
+}
+
+/** A pulse rises faster than it falls, and its peaks are narrower than its troughs. */
+const uprightness = (pulse: Float64Array): number =>
+  shapeMoments(gradient(pulse)).skewness + AMPLITUDE_WEIGHT * shapeMoments(pulse).skewness;
+
+export function detectPolarity(samples: Float64Array, fs: number, ifUnclear: Polarity = "up"): Polarity {
+  const upright = vote([samples], fs, uprightness);
+  return Math.abs(upright) > CLEAR_VOTE ? (upright > 0 ? "up" : "down") : ifUnclear;
+}
+
+/** For a further channel: that of the `upright` main one where the two are alike; else by its own shape. */
+export function polarityBeside(
+  samples: Float64Array,
+  upright: Float64Array,
+  fs: number,
+  ifUnclear: Polarity,
+): Polarity {
+  const likeness = vote([samples, upright], fs, correlation);
+  if (Math.abs(likeness) > CLEAR_CORRELATION) return likeness > 0 ? "up" : "down";
+  return detectPolarity(samples, fs, ifUnclear);
+}
+
+export function mirror(samples: Float64Array): void {
+  for (let i = 0; i < samples.length; i++) samples[i] = -samples[i]!;
 }

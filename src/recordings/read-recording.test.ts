@@ -142,6 +142,7 @@ describe("columns", () => {
     expect((await read(three("time,red,ir"))).choices).toMatchObject({
       column: "ir",
       otherColumns: ["red"],
+      extraColumns: ["red"],
       polarity: "down",
     });
   });

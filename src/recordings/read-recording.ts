@@ -1,36 +1,26 @@
 import { fileError } from "../core/errors.js";
 import { checkRate, type Signal } from "../core/signal.js";
-import type { Cut } from "../formats/channels.js";
-import { openChannels } from "../formats/open.js";
-import { type CameraFrames, type FrameGate, readFrames } from "./camera.js";
-import { clockOf } from "./clock.js";
-import {
-  accelerometerColumns,
-  colourColumns,
-  counterColumn,
-  labelOf,
-  ppgColumn,
-  requireColumn,
-  timeColumn,
-} from "./columns.js";
-import { detectPolarity, type Polarity } from "./polarity.js";
-import { cutContactLeaps, tameWildSamples } from "./sensor-faults.js";
+import type { ChannelFile } from "../formats/channels.js";
+import { memoryFile } from "../formats/file.js";
+import { openChannels, openData } from "../formats/open.js";
+import { type CameraFrames, readFrames } from "./camera.js";
+import { type Choice, chooseColumns } from "./choose.js";
+import { readClocked } from "./clock.js";
+import { accelerometerColumns, labelOf, requireColumn } from "./columns.js";
+import { type Main, onMainClock, readBeside, sharesClock } from "./companions.js";
+import { cutPieces, type Piece, resampleOnto } from "./pieces.js";
+import { detectPolarity, mirror, type Polarity, polarityBeside } from "./polarity.js";
+import { checkReadOptions, type ReadOptions } from "./read-options.js";
+import { isLive, repairFaults } from "./sensor-faults.js";
 
-export interface ReadOptions extends Cut {
-  /** Overrides the file's rate and its time stamps. */
-  fs?: number;
-  /** The rate of a file that has no times and states none. */
-  defaultFs?: number;
-  /** A name, or a number from 1. */
-  column?: string;
-  polarity?: Polarity | "auto";
-  /** For video and R, G, B columns. */
-  gate?: FrameGate;
-}
+export type { ReadOptions };
 
 /** What was chosen in reading a file, and why. */
 export interface ReadChoices {
   column: string;
+  /** The further PPG channels that the method was given. */
+  extraColumns: string[];
+  /** Those that might have been the main one, whether or not they went with it. */
   otherColumns: string[];
   rateFrom: string;
   polarity: Polarity;
@@ -44,93 +34,137 @@ export interface UserRecording {
   camera: CameraFrames | null;
   /** The Unix time of the signal's first sample, if the file has absolute stamps. With no zone, they count as UTC. */
   startUnixS: number | null;
+  /** The time column's own value at the first sample of the whole file, in seconds. Null if none was used. */
+  firstStampS: number | null;
   /** Where the signal's first sample lies in the whole recording: 0 unless `fromS` cut it. */
   fromS: number;
+  /** One, unless the clock was reset or long pauses were left out. Then they say when each part of the signal was. */
+  pieces: Piece[];
   warnings: string[];
   /** Another channel of the file, from the same moment on. */
   channel(name: string): { samples: Float64Array; fs: number };
 }
 
-/** Reads the PPG of any supported file, working out whatever `options` leaves open. */
-export async function readRecording(path: string, options: ReadOptions = {}): Promise<UserRecording> {
-  if (options.fs !== undefined) checkRate(options.fs, path);
-  const file = await openChannels(path, options);
-  const asked = options.column === undefined ? undefined : requireColumn(file, options.column);
-  const found = timeColumn(file);
-  const time = found === asked ? -1 : found;
-  const allColours = colourColumns(file);
-  const isCamera = allColours.length > 0 && (asked === undefined || allColours.includes(asked));
-  const { index, others } =
-    isCamera || asked !== undefined ? { index: asked ?? allColours[0]!, others: [] } : ppgColumn(file, time);
-  const axes = accelerometerColumns(file).filter((axis) => file.channels[axis]!.fs === file.channels[index]!.fs);
-  const colours = isCamera ? allColours : [];
-  const counter = time < 0 ? counterColumn(file) : -1;
-  // A given rate needs no times, so they must not stop the reading if they are garbled.
-  const stamped = time >= 0 && options.fs === undefined ? time : counter !== index ? counter : -1;
+/** The optical channels on one clock, before their polarity is known. */
+interface Pulses {
+  ppg: Float64Array;
+  label: string;
+  extras: Map<number, Float64Array>;
+  camera: CameraFrames | null;
+  warnings: string[];
+}
 
-  const [values, ...rest] = file.read([index, ...colours, ...axes, ...(stamped >= 0 ? [stamped] : [])]) as [
-    Float64Array,
-    ...Float64Array[],
-  ];
-  if (!values.some(Number.isFinite)) {
-    throw fileError(path, `"${labelOf(file, index)}" holds no numbers`, "Choose another with --column.");
+type Rows = (column: number) => Float64Array;
+
+function filmedPulses({ file, clock }: Main, { pulses, colours }: Choice, rowsOf: Rows, options: ReadOptions): Pulses {
+  const lights = colours.map((colour) => clock.pick(rowsOf(colour)));
+  const chosen = options.column === undefined ? undefined : lights[colours.indexOf(pulses[0]!)];
+  const { samples, usesGreen, frames, keep, warnings } = readFrames(lights, chosen, clock.fs, options.gate);
+  const main = usesGreen ? colours[1]! : pulses[0]!;
+  const extras = pulses.filter((i) => i !== main).map((i) => [i, clock.apply(keep(clock.pick(rowsOf(i))))] as const);
+  warnings.push(...repairFaults(samples));
+  return {
+    ppg: clock.apply(samples),
+    label: labelOf(file, main) + (usesGreen ? " (red is saturated)" : ""),
+    extras: new Map(extras),
+    camera: { ...frames, brightness: clock.apply(frames.brightness) },
+    warnings,
+  };
+}
+
+function sensedPulses(main: Main, { pulses }: Choice, rowsOf: Rows, options: ReadOptions): Pulses {
+  const { file, clock } = main;
+  const extras = new Map<number, Float64Array>();
+  const warnings = Array.isArray(options.gate) ? ["--gate was not used: it is for video and R,G,B columns."] : [];
+  for (const column of pulses.slice(1)) {
+    const samples = onMainClock(main, column, rowsOf(column));
+    if (typeof samples === "string") warnings.push(samples);
+    else extras.set(column, samples);
   }
-  const clock = clockOf(file, { pulse: index, time }, stamped >= 0 ? rest.pop() : undefined, values, options);
+  for (const samples of extras.values()) repairFaults(samples, clock.fs);
+  const samples = clock.pick(main.values);
+  warnings.push(...repairFaults(samples, clock.fs));
+  return { ppg: clock.apply(samples), label: labelOf(file, main.column), extras, camera: null, warnings };
+}
+
+/** All the axes, or none and the reason. */
+function readAxes(main: Main, axes: readonly number[], rowsOf: Rows): { accel: Float64Array[]; warnings: string[] } {
+  const read = axes.map((axis) => onMainClock(main, axis, rowsOf(axis)));
+  const fault = read.find((axis) => typeof axis === "string");
+  return fault ? { accel: [], warnings: [fault] } : { accel: read as Float64Array[], warnings: [] };
+}
+
+/** The part of the signal that `options` asks for, with its pieces counted from the start of the whole file. */
+function cutOf({ file, clock }: Main, { fromS = 0, toS }: ReadOptions): ReturnType<typeof cutPieces> {
+  const whole = clock.pieces.map((piece) => ({ ...piece, startS: piece.startS + (file.cutFromS ?? 0) }));
+  const cut = cutPieces(whole, clock.fs, { startS: fromS, endS: toS ?? Number.POSITIVE_INFINITY });
+  if (cut.pieces.length > 0) return cut;
+  const endS = whole.at(-1)!.startS + whole.at(-1)!.durationS;
+  const cause = `it ends at ${endS.toFixed(1)} s, and has no samples in the cut from ${fromS} s`;
+  throw fileError(file.path, cause, "Check --from-s and --to-s.");
+}
+
+/** As `readRecording`, for a file that is open. */
+export function recordingOf(file: ChannelFile, options: ReadOptions = {}): UserRecording {
+  const choice = chooseColumns(file, [options.column ?? []].flat());
+  const column = choice.pulses[0]!;
+  const axes = accelerometerColumns(file, column).filter((axis) => !choice.pulses.includes(axis));
+  const columns = [...new Set([...choice.pulses, ...choice.colours, ...axes])];
+  const { values, clock } = readClocked(file, columns, options);
   const { fs } = clock;
+  checkRate(fs, file.path);
+  const main: Main = { file, column, values: values[0]!, clock, options };
+  const rowsOf: Rows = (index) => values[columns.indexOf(index)]!;
 
-  const lights = rest.splice(0, colours.length);
-  const filmed = isCamera ? readFrames(lights, asked === undefined ? undefined : values, fs, options.gate) : null;
-  const samples = filmed?.samples ?? values;
-  const column = filmed?.usesGreen ? `${labelOf(file, colours[1]!)} (red is saturated)` : labelOf(file, index);
-  const warnings = [...file.warnings, ...clock.warnings, ...(filmed?.warnings ?? [])];
-
-  const wild = tameWildSamples(samples);
-  if (wild > 0) {
-    warnings.push(`${wild} wild ${wild === 1 ? "sample was" : "samples were"} replaced from the neighbouring ones.`);
-  }
-  if (!isCamera && cutContactLeaps(samples, fs) > 0) {
-    warnings.push("The level leaps, as when the sensor loses contact; those moments are gaps.");
-  }
-  if (!isCamera && Array.isArray(options.gate)) {
-    warnings.push("--gate was not used: it is for video and R,G,B columns.");
-  }
-  const ppg = clock.apply(samples);
+  const { accel, warnings: ofAxes } = readAxes(main, axes, rowsOf);
+  const readPulses = choice.colours.length > 0 ? filmedPulses : sensedPulses;
+  const { ppg, label, extras, camera, warnings } = readPulses(main, choice, rowsOf, options);
   const given = options.polarity === "auto" ? undefined : options.polarity;
   // More blood lets less light through.
-  const polarity = given ?? (isCamera ? "down" : detectPolarity(ppg, fs));
-  if (polarity === "down") for (let i = 0; i < ppg.length; i++) ppg[i] = -ppg[i]!;
-  const accel = rest.filter((axis) => axis.length === values.length).map(clock.apply);
-  const extraPpg = (asked === undefined ? (filmed?.others ?? []) : []).map((colour) =>
-    clock.apply(colour).map((value) => (polarity === "down" ? -value : value)),
-  );
+  const polarity = given ?? (camera ? "down" : detectPolarity(ppg, fs));
+  if (polarity === "down") mirror(ppg);
+  const further = [...extras].filter(([, samples]) => isLive(samples, fs));
+  for (const [, samples] of further) if (polarityBeside(samples, ppg, fs, polarity) === "down") mirror(samples);
+
+  const { first, end, pieces } = cutOf(main, options);
+  const cut = (samples: Float64Array): Float64Array =>
+    end - first >= samples.length ? samples : samples.slice(first, end);
+  const fromS = pieces[0]!.startS;
   const readFromS = file.cutFromS ?? 0;
-  const first = Math.max(0, Math.round(((options.fromS ?? 0) - readFromS) * fs));
-  const end = Math.round(((options.toS ?? Number.POSITIVE_INFINITY) - readFromS) * fs);
-  if (first >= Math.min(end, ppg.length)) {
-    const cause = `it ends at ${(readFromS + ppg.length / fs).toFixed(1)} s, so the cut leaves nothing`;
-    throw fileError(path, cause, "Check --from-s and --to-s.");
-  }
-  const cut = (channel: Float64Array, ratio = 1): Float64Array =>
-    first === 0 && end >= ppg.length ? channel : channel.slice(Math.round(first * ratio), Math.round(end * ratio));
-  const camera = filmed ? { ...filmed.frames, brightness: cut(clock.apply(filmed.frames.brightness)) } : null;
   return {
-    signal: { ppg: cut(ppg), fs, extraPpg: extraPpg.map((x) => cut(x)), accel: accel.map((x) => cut(x)) },
-    startUnixS: clock.startUnixS && clock.startUnixS + first / fs,
-    fromS: readFromS + first / fs,
+    signal: { ppg: cut(ppg), fs, extraPpg: further.map(([, samples]) => cut(samples)), accel: accel.map(cut) },
     choices: {
-      column,
-      otherColumns: others.map((other) => labelOf(file, other)),
+      column: label,
+      extraColumns: further.map(([index]) => labelOf(file, index)),
+      otherColumns: choice.others.map((other) => labelOf(file, other)),
       rateFrom: clock.from,
       polarity,
-      polarityFrom: given ? "given" : isCamera ? "camera" : "detected",
+      polarityFrom: given ? "given" : camera ? "camera" : "detected",
       accelerometer: accel.length > 0,
     },
-    camera,
-    warnings,
+    camera: camera && { ...camera, brightness: cut(camera.brightness) },
+    startUnixS: clock.startUnixS && clock.startUnixS + fromS - readFromS,
+    firstStampS: clock.originS,
+    fromS,
+    pieces,
+    warnings: [...new Set([...file.warnings, ...clock.warnings, ...warnings, ...ofAxes])],
     channel(name: string): { samples: Float64Array; fs: number } {
       const other = requireColumn(file, name);
-      const ratio = (file.channels[other]!.fs ?? 1) / (file.channels[index]!.fs ?? 1);
-      return { samples: cut(clock.apply(file.read([other])[0]!), ratio), fs: fs * ratio };
+      const rows = file.read([other])[0]!;
+      if (sharesClock(main, other, rows)) return { samples: cut(clock.apply(clock.pick(rows))), fs };
+      const placed = readBeside(main, other, rows);
+      const inFile = pieces.map((piece) => ({ ...piece, startS: piece.startS - readFromS }));
+      // With no stamps, only its own length can show that its rate is wrong.
+      const isWhole = clock.originS === null && end - first >= ppg.length;
+      return { samples: isWhole ? placed.samples : resampleOnto(placed, inFile, placed.fs), fs: placed.fs };
     },
   };
+}
+
+/** Reads the PPG of any supported file, working out whatever `options` leaves open. */
+export async function readRecording(path: string, options: ReadOptions = {}): Promise<UserRecording> {
+  checkReadOptions(path, options);
+  const { content } = options;
+  const file = await (content ? openData(memoryFile(path, content), options) : openChannels(path, options));
+  return recordingOf(file, options);
 }

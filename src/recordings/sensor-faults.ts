@@ -1,11 +1,11 @@
-import { extent, quantile } from "../dsp/statistics.js";
+import { extent, median, quantile } from "../dsp/statistics.js";
 
 const SAMPLED_STEPS = 20_000;
 /** No pulse jumps this many times its own larger steps and comes straight back. */
 const WILD_STEPS = 12;
 
 /** Replaces, in place, lone samples far from both neighbours, such as a sensor's first. Returns how many there were. */
-export function tameWildSamples(samples: Float64Array): number {
+function tameWildSamples(samples: Float64Array): number {
   const stride = Math.ceil(samples.length / SAMPLED_STEPS);
   const steps = Float64Array.from({ length: Math.floor((samples.length - 1) / stride) }, (_, i) =>
     Math.abs(samples[i * stride + 1]! - samples[i * stride]!),
@@ -25,20 +25,41 @@ export function tameWildSamples(samples: Float64Array): number {
 const BLOCK_S = 0.5;
 const CONTACT_SWINGS = 10;
 
+/** Blocks share their end samples, so that no leap falls between two. */
+function blockOf(samples: Float64Array, fs: number, block: number): Float64Array {
+  const length = Math.ceil(BLOCK_S * fs);
+  return samples.subarray(block * length, (block + 1) * length + 1);
+}
+
+function swingsOf(samples: Float64Array, fs: number): Float64Array {
+  return Float64Array.from({ length: Math.ceil(samples.length / Math.ceil(BLOCK_S * fs)) }, (_, block) => {
+    const { min, max } = extent(blockOf(samples, fs, block));
+    return max - min;
+  });
+}
+
+/** False for a channel that is mostly flat: switched off, dark or saturated. */
+export const isLive = (samples: Float64Array, fs: number): boolean =>
+  median(swingsOf(samples, fs).filter(Number.isFinite)) > 0;
+
 /**
  * Turns into gaps, in place, the moments at which the level leaps by many times the signal's larger swings, as when a
  * finger is lifted. A filter would ring from there for many seconds. Returns how many there were.
  */
-export function cutContactLeaps(samples: Float64Array, fs: number): number {
-  const length = Math.ceil(BLOCK_S * fs);
-  // Blocks share their end samples, so that no leap falls between two.
-  const blockAt = (block: number): Float64Array => samples.subarray(block * length, (block + 1) * length + 1);
-  const swings = Float64Array.from({ length: Math.ceil(samples.length / length) }, (_, block) => {
-    const { min, max } = extent(blockAt(block));
-    return max - min;
-  });
+function cutContactLeaps(samples: Float64Array, fs: number): number {
+  const swings = swingsOf(samples, fs);
   const limit = CONTACT_SWINGS * quantile(swings.filter(Number.isFinite), 0.9);
   const leaps = limit > 0 ? [...swings.keys()].filter((block) => swings[block]! > limit) : [];
-  for (const block of leaps) blockAt(block).fill(Number.NaN);
+  for (const block of leaps) blockOf(samples, fs, block).fill(Number.NaN);
   return leaps.length;
+}
+
+/** Repairs in place, and says what it did. Without `fs`, leaps stay: a camera has its own test of contact. */
+export function repairFaults(samples: Float64Array, fs?: number): string[] {
+  const wild = tameWildSamples(samples);
+  const leaps = fs === undefined ? 0 : cutContactLeaps(samples, fs);
+  return [
+    wild > 0 && `${wild} wild ${wild === 1 ? "sample was" : "samples were"} replaced from the neighbouring ones.`,
+    leaps > 0 && "The level leaps, as when the sensor loses contact; those moments are gaps.",
+  ].filter((warning) => warning !== false);
 }

@@ -1,22 +1,30 @@
 import { fileError } from "../core/errors.js";
-import { checkRate } from "../core/signal.js";
 import { interpolate } from "../dsp/resample.js";
 import { median } from "../dsp/statistics.js";
 
-const DAY_S = 86_400;
 /** A step longer than this, and than a few usual steps, is a gap and is not drawn across. */
 const GAP_S = 0.15;
 const GAP_STEPS = 2.5;
 const MIN_BURSTS = 10;
 const MAX_SAMPLES = 250_000_000;
 const MAX_SAMPLED_STEPS = 20_000;
+/** How long a computer may hold a line back before it stamps it. */
+const ARRIVAL_DELAY_S = 0.2;
+const ARRIVAL_ANCHOR_S = 5;
 
 export interface Timebase {
   fs: number;
   uneven: boolean;
+  /** In samples. */
+  length: number;
+  /** The first sample that is not before a row. */
+  sampleOf(row: number): number;
   /** Puts a column on the even clock. */
   apply(values: Float64Array): Float64Array;
 }
+
+/** Whether so many samples may be made of so many rows. */
+export const canLayOut = (samples: number, rows: number): boolean => samples <= Math.min(MAX_SAMPLES, 100 * rows);
 
 /** The rows at which the stamp changes: with rounded or repeated stamps, only there does it say something new. */
 function anchorRows(path: string, timesS: Float64Array): Uint32Array {
@@ -24,13 +32,6 @@ function anchorRows(path: string, timesS: Float64Array): Uint32Array {
   let count = 0;
   for (let i = 0; i < timesS.length; i++) {
     const previousS = count > 0 ? timesS[rows[count - 1]!]! : Number.NEGATIVE_INFINITY;
-    if (timesS[i]! < previousS) {
-      throw fileError(
-        path,
-        `time runs backwards at data row ${i + 1}`,
-        "Cut the file there if the clock was reset, or give --fs to ignore the times.",
-      );
-    }
     if (timesS[i]! > previousS) rows[count++] = i;
   }
   if (count < 2) {
@@ -72,10 +73,19 @@ function tidyRate(fs: number, doubt: number): number {
   return Math.abs(fs - Math.round(fs)) <= fs * doubt ? Math.round(fs) : Number(fs.toPrecision(6));
 }
 
-function evenTimebase(path: string, rateHz: number, doubt: number): Timebase {
-  const fs = tidyRate(rateHz, doubt);
-  checkRate(fs, path);
-  return { fs, uneven: false, apply: (values) => values };
+function evenTimebase(length: number, rateHz: number, doubt: number): Timebase {
+  return { fs: tidyRate(rateHz, doubt), uneven: false, length, sampleOf: (row) => row, apply: (values) => values };
+}
+
+/** Of stamps made on arrival, only those far apart or beside a pause say anything about the sampling. */
+function sparseAnchors(timesS: Float64Array, rows: Uint32Array): Uint32Array {
+  const pausesAfter = (k: number): boolean => timesS[rows[k + 1]!]! - timesS[rows[k]!]! > 2 * ARRIVAL_DELAY_S;
+  let keptS = Number.NEGATIVE_INFINITY;
+  return rows.filter((row, k) => {
+    if (!(timesS[row]! - keptS > ARRIVAL_ANCHOR_S || pausesAfter(k - 1) || pausesAfter(k))) return false;
+    keptS = timesS[row]!;
+    return true;
+  });
 }
 
 function unevenTimebase(path: string, timesS: Float64Array, rows: Uint32Array): Timebase {
@@ -102,12 +112,11 @@ function unevenTimebase(path: string, timesS: Float64Array, rows: Uint32Array): 
   // Many short bursts with nothing between them are an even signal, stamped as its packets arrived.
   const totalS = exactS.at(-1)!;
   if (rows.length - 1 - steps >= MIN_BURSTS && spanS < totalS / 5) {
-    return evenTimebase(path, 1 / fitLine(timesS, rows).stepS, 1e-3);
+    return evenTimebase(timesS.length, 1 / fitLine(timesS, rows).stepS, 1e-3);
   }
   const fs = tidyRate(steps > 0 ? steps / spanS : 1 / usualS, 1e-4);
-  checkRate(fs, path);
   const length = Math.floor(totalS * fs + 1e-6) + 1;
-  if (!(length <= Math.min(MAX_SAMPLES, 100 * timesS.length))) {
+  if (!canLayOut(length, timesS.length)) {
     throw fileError(
       path,
       "its times jump so far that nearly all of it would be a gap",
@@ -122,26 +131,22 @@ function unevenTimebase(path: string, timesS: Float64Array, rows: Uint32Array): 
     }
     return even;
   };
-  return { fs, uneven: true, apply };
+  const sampleOf = (row: number): number => Math.min(length, Math.ceil(exactS[row]! * fs - 1e-3));
+  return { fs, uneven: true, length, sampleOf, apply };
 }
 
-/** Finds the rate from the whole span of the stamps, which it overwrites with seconds from the first. */
-export function timebaseOf(path: string, stamps: Float64Array, perSecond: number, isClock = false): Timebase {
-  const origin = stamps.find(Number.isFinite) ?? 0;
-  for (let i = 0, daysS = 0; i < stamps.length; i++) {
-    stamps[i] = (stamps[i]! - origin) / perSecond + daysS;
-    if (isClock && stamps[i]! < stamps[i - 1]! - DAY_S / 2) {
-      daysS += DAY_S;
-      stamps[i]! += DAY_S;
-    }
-  }
-  const rows = anchorRows(path, stamps);
-  const { stepS, worstS } = fitLine(stamps, rows);
+/** Finds the rate from the whole span of `timesS`, which start at 0 and never fall. */
+export function timebaseOf(path: string, timesS: Float64Array, isArrival = false): Timebase {
+  const rows = anchorRows(path, timesS);
+  const { stepS, worstS } = fitLine(timesS, rows);
   const rowsPerStamp = (rows.at(-1)! - rows[0]!) / (rows.length - 1);
-  const resolution = resolutionS(stamps, rows);
+  const resolution = resolutionS(timesS, rows);
   // A lost row among exact stamps strays half a step from the line, which rounding to the step itself cannot cause.
   const roundingS = Math.abs(resolution - stepS) < 0.02 * stepS ? 0 : 0.6 * resolution;
   const allowedS = rowsPerStamp > 1.02 ? rowsPerStamp * stepS : Math.max(0.1 * stepS, roundingS);
-  if (worstS > allowedS) return unevenTimebase(path, stamps, rows);
-  return evenTimebase(path, 1 / stepS, Math.max(1e-6, worstS / (stepS * stamps.length)));
+  if (worstS <= Math.max(allowedS, isArrival ? ARRIVAL_DELAY_S : 0)) {
+    return evenTimebase(timesS.length, 1 / stepS, Math.max(1e-6, worstS / (stepS * timesS.length)));
+  }
+  const sparse = isArrival ? sparseAnchors(timesS, rows) : rows;
+  return unevenTimebase(path, timesS, sparse.length > 2 ? sparse : rows);
 }

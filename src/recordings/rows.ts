@@ -1,0 +1,56 @@
+// Which rows of a table are a column's own, where several sensors share the table.
+import { median } from "../dsp/statistics.js";
+import { usualStep } from "./stamps.js";
+
+const MIN_HOLES = 5;
+const SAMPLED_HOLES = 1000;
+
+export function countFilled(values: Float64Array): number {
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) count++;
+  return count;
+}
+
+function rowsWhere(length: number, holds: (row: number) => boolean): Uint32Array {
+  const rows = new Uint32Array(length);
+  let count = 0;
+  for (let row = 0; row < length; row++) if (holds(row)) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+export function pick(values: Float64Array, rows: Uint32Array | undefined): Float64Array {
+  if (!rows) return values;
+  const picked = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]!]!;
+  return picked;
+}
+
+/** A lost sample leaves a hole in time. Empty cells that leave none are other sensors' rows. */
+function holesTakeNoTime(filled: Uint32Array, stamps: Float64Array | undefined): boolean {
+  const afterHoles = rowsWhere(filled.length, (i) => filled[i]! - filled[i - 1]! > 1);
+  if (afterHoles.length < MIN_HOLES) return false;
+  if (!stamps) return afterHoles.length > 0.9 * filled.length;
+  const own = pick(stamps, filled);
+  const across = Float64Array.from(afterHoles.subarray(0, SAMPLED_HOLES), (i) => own[i]! - own[i - 1]!);
+  return afterHoles.length > 0.5 * filled.length || median(across) < 1.4 * usualStep(own);
+}
+
+/** The rows that are samples of `values`, lost ones included. Undefined if all are. */
+export function ownRows(
+  values: Float64Array,
+  stamps: Float64Array | undefined,
+  hasEventRows = false,
+): Uint32Array | undefined {
+  if (countFilled(values) === values.length) return undefined;
+  const filled = rowsWhere(values.length, (row) => !Number.isNaN(values[row]));
+  if (hasEventRows || holesTakeNoTime(filled, stamps)) return filled;
+  if (!stamps) return undefined;
+  // A message that was printed between two samples.
+  const step = usualStep(stamps);
+  const isInserted = (row: number): boolean => {
+    const across = stamps[row + 1]! - stamps[row - 1]!;
+    return Number.isNaN(values[row]) && Number.isNaN(stamps[row]) && across > 0.6 * step && across < 1.4 * step;
+  };
+  const rows = rowsWhere(values.length, (row) => !isInserted(row));
+  return rows.length < values.length ? rows : undefined;
+}

@@ -1,0 +1,130 @@
+import type { Channel } from "../formats/channels.js";
+import { type Break, type Piece, partAt, SITTING_PAUSE_S } from "./pieces.js";
+import { mendStamps, type Repairs, usualStep } from "./stamps.js";
+import { SECONDS, type TimeUnit } from "./time-unit.js";
+import { canLayOut, timebaseOf } from "./timebase.js";
+
+const DAY_S = 86_400;
+/** Where even the pauses within a sitting would be nearly all of the signal, those longer than this are left out. */
+const SHORTEST_PAUSE_S = 10;
+const LISTED_PIECES = 4;
+
+export interface StampedClock {
+  fs: number;
+  /** The stamp of the first sample, in seconds. */
+  originS: number;
+  pieces: Piece[];
+  /** Puts a column of the same rows on the even clock. */
+  apply(values: Float64Array): Float64Array;
+  /** How the stamps were read, in words. */
+  how: string;
+  warnings: string[];
+}
+
+/** Counts from the first stamp, in place, and carries a time of day over midnight. Returns that stamp. */
+function fromFirst(stamps: Float64Array, isClock = false): number {
+  const origin = stamps.find(Number.isFinite) ?? 0;
+  for (let i = 0, daysS = 0, previous = 0; i < stamps.length; i++) {
+    stamps[i] = stamps[i]! - origin + daysS;
+    if (!isClock || Number.isNaN(stamps[i])) continue;
+    if (stamps[i]! < previous - DAY_S / 2 && stamps[i]! >= previous - DAY_S && origin < DAY_S) {
+      daysS += DAY_S;
+      stamps[i]! += DAY_S;
+    }
+    previous = stamps[i]!;
+  }
+  return origin;
+}
+
+/** The rows after the pauses that are longer than `limitS`, and the time that all the rest takes. */
+function findPauses(timesS: Float64Array, limitS: number): { rows: number[]; restS: number } {
+  const rows: number[] = [];
+  let restS = 0;
+  for (let i = 0, previousS = 0; i < timesS.length; i++) {
+    const stepS = timesS[i]! - previousS;
+    if (Number.isNaN(stepS)) continue;
+    if (stepS > limitS) rows.push(i);
+    else if (stepS > 0) restS += stepS;
+    previousS = timesS[i]!;
+  }
+  return { rows, restS };
+}
+
+/** The time at `row`, carried on from the nearest change of stamp in one direction: stamps may be coarse. */
+function timeAt(timesS: Float64Array, row: number, direction: 1 | -1, stepS: number): number {
+  let at = direction < 0 ? row - 1 : row;
+  while (Number.isNaN(timesS[at])) at += direction;
+  const nearest = at;
+  while (timesS[at + direction] === timesS[at]) at += direction;
+  if (
+    direction > 0 &&
+    at > nearest &&
+    timesS[at + 1]! - timesS[at]! < SHORTEST_PAUSE_S &&
+    timesS[at + 1]! > timesS[at]!
+  ) {
+    timesS.fill(Number.NaN, nearest, ++at);
+  }
+  return timesS[at]! + (row - at) * stepS;
+}
+
+/** Moves the later stamps, so that the clock runs on through each of `rows`. Returns how far it had jumped at each. */
+function closeUp(timesS: Float64Array, rows: readonly number[], stepS: number): number[] {
+  const endsS = rows.map((row) => timeAt(timesS, row, -1, stepS));
+  const jumpsS = rows.map((row, i) => timeAt(timesS, row, 1, stepS) - endsS[i]!);
+  let [totalS, latestS] = [0, 0];
+  for (let i = 0, next = 0; rows.length > 0 && i < timesS.length; i++) {
+    if (i === rows[next]) totalS += jumpsS[next++]!;
+    timesS[i]! -= totalS;
+    if (timesS[i]! < latestS) timesS[i] = Number.NaN;
+    else latestS = timesS[i]! || latestS;
+  }
+  return jumpsS;
+}
+
+function describeRepairs({ wraps, strays, resets }: Repairs, pieces: readonly Piece[]): string[] {
+  const spans = pieces.map(({ startS, durationS }) => `${startS.toFixed(0)}–${(startS + durationS).toFixed(0)} s`);
+  const listed = spans.slice(0, LISTED_PIECES).join(", ") + (spans.length > LISTED_PIECES ? ", …" : "");
+  const times = (count: number): string => (count === 1 ? "once" : `${count} times`);
+  return [
+    wraps > 0 && `The clock wraps round ${times(wraps)}, and was unwrapped.`,
+    strays > 0 && `${strays} time ${strays === 1 ? "stamp was" : "stamps were"} out of order, and not used.`,
+    resets.length > 0 &&
+      `The clock is reset ${times(resets.length)}, first at data row ${resets[0]! + 1}. ` +
+        "How long that took is unknown, so later times go on from there.",
+    pieces.length > 1 && `The recording is in ${pieces.length} pieces: ${listed}.`,
+  ].filter((warning) => warning !== false);
+}
+
+/** Overwrites `stamps`. `unitOf` is asked once they are mended, and gets them counted from `origin`. */
+export function stampedClock(
+  path: string,
+  stamps: Float64Array,
+  { isClock, isArrival }: Channel,
+  unitOf: (origin: number) => TimeUnit,
+  maxPauseS: number = Number.POSITIVE_INFINITY,
+): StampedClock {
+  const first = fromFirst(stamps, isClock);
+  const repairs = mendStamps(path, stamps);
+  const origin = repairs.strays > 0 ? first + fromFirst(stamps) : first;
+  const unit = isClock ? SECONDS : unitOf(origin);
+  for (let i = 0; i < stamps.length; i++) stamps[i]! /= unit.perSecond;
+
+  const stepS = usualStep(stamps);
+  let pauses = findPauses(stamps, maxPauseS);
+  for (const limitS of [SITTING_PAUSE_S, SHORTEST_PAUSE_S]) {
+    if (!canLayOut(pauses.restS / stepS, stamps.length)) pauses = findPauses(stamps, limitS);
+  }
+  const rows = [...repairs.resets, ...pauses.rows].sort((a, b) => a - b);
+  const jumpsS = closeUp(stamps, rows, stepS);
+  const timebase = timebaseOf(path, stamps, isArrival);
+  const breaks = rows.map((row, i): Break => ({ sample: timebase.sampleOf(row), pauseS: Math.max(0, jumpsS[i]!) }));
+  const { pieces, spread } = partAt(breaks, timebase.length, timebase.fs);
+  return {
+    fs: timebase.fs,
+    originS: origin / unit.perSecond,
+    pieces,
+    apply: (values) => spread(timebase.apply(values)),
+    how: `${isClock ? "as date-times" : `in ${unit.name}`}${timebase.uneven ? ", uneven and so resampled" : ""}`,
+    warnings: describeRepairs(repairs, pieces),
+  };
+}
