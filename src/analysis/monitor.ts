@@ -1,69 +1,86 @@
 import type { Config } from "../algorithms/config/config.js";
-import { shortestS, windowRange } from "../algorithms/pipeline/estimate.js";
-import type { EstimatedWindow } from "../core/estimate.js";
-import { WINDOW_LENGTH_S } from "../core/reference.js";
-import { checkRate } from "../core/signal.js";
+import { checkConfig } from "../algorithms/config/resolve.js";
+import { isCausalStream } from "../algorithms/streaming/plan.js";
+import { InputError } from "../core/errors.js";
+import { checkRate, type Signal } from "../core/signal.js";
 import type { Span } from "../core/spans.js";
-import { meanOrNull, rateOver } from "../scoring/window-rates.js";
-import { Estimator } from "./estimator.js";
+import { answersFolder, NEEDS_A_RECORD } from "../plugins/answers.js";
+import { type Rater, type Rating, WindowRater } from "./rater.js";
+import { StreamRater } from "./stream-rater.js";
 
-export interface Reading extends Omit<EstimatedWindow, "gate"> {
-  /** Why the method failed on this window, if it did, and its warnings. */
-  messages: string[];
+export interface Reading extends Span, Rating {}
+
+/** One moment of several channels. NaN is a missing value. */
+export interface Frame {
+  ppg: number;
+  extraPpg?: readonly number[];
+  accel?: readonly number[];
 }
 
-/** Rates the latest window of a stream at every step, holding only that window. */
+/** Rates live samples at every step, in constant memory. A stream runs on; any other method sees the latest window. */
 export class Monitor {
-  private readonly ring: Float64Array;
-  private readonly lengthS: number;
-  private readonly estimator: Estimator;
+  private readonly rater: Rater;
+  /** The latest values of each channel: the PPGs, then the axes. */
+  private channels: number[][] = [];
+  private ppgCount = 1;
+  private readonly windowSamples: number;
   private received = 0;
+  private fresh = 0;
   private readings = 0;
   private dueAt: number;
 
   constructor(
     private readonly fs: number,
-    private readonly config: Config,
+    given: Config,
   ) {
+    if (typeof fs !== "number") throw new InputError("a Monitor takes the sampling rate in Hz, and then a config.");
     checkRate(fs, "--fs");
-    this.estimator = new Estimator(config);
-    const { window } = config;
-    this.lengthS = window.scope === "window" ? window.lengthS : Math.max(WINDOW_LENGTH_S, shortestS(window));
-    this.dueAt = windowRange(this.nextSpan(), fs)[1];
-    this.ring = new Float64Array(this.dueAt);
+    const config = checkConfig(given);
+    if (answersFolder(config)) throw new InputError(`${config.name}: ${NEEDS_A_RECORD}.`);
+    this.rater = isCausalStream(config) ? new StreamRater(fs, config) : new WindowRater(fs, config);
+    this.dueAt = this.rater.dueAt(this.rater.span(0));
+    this.windowSamples = this.dueAt;
   }
 
   /** Takes one sample, NaN if it is missing. True means that `read` is due before the next one. */
-  push(sample: number): boolean {
-    this.ring[this.received++ % this.ring.length] = sample;
-    return this.received >= this.dueAt;
+  push(sample: number | Frame): boolean {
+    const { ppg, extraPpg = [], accel = [] }: Frame = typeof sample === "object" && sample ? sample : { ppg: sample };
+    const values = [ppg].concat(extraPpg, accel);
+    if (this.received === 0) {
+      this.channels = values.map(() => []);
+      this.ppgCount = 1 + extraPpg.length;
+    }
+    if (values.length !== this.channels.length || (typeof sample === "object" && sample && typeof ppg !== "number")) {
+      throw new InputError("a sample is a number, or { ppg, extraPpg, accel } with equally many values each time.");
+    }
+    for (const [i, channel] of this.channels.entries()) channel.push(values[i]!);
+    this.fresh++;
+    return ++this.received >= this.dueAt;
   }
 
   /** The samples of the latest window, oldest first. */
   latest(): Float64Array {
-    const { length } = this.ring;
-    const count = Math.min(this.received, length);
-    return Float64Array.from({ length: count }, (_, i) => this.ring[(this.received - count + i) % length]!);
+    return this.last(this.windowSamples).ppg;
   }
 
   async read(): Promise<Reading> {
-    const span = this.nextSpan();
-    this.readings++;
-    this.dueAt = windowRange(this.nextSpan(), this.fs)[1];
-    const attempt = await this.estimator.attempt({ ppg: this.latest(), fs: this.fs });
-    if (attempt.status === "failed") return { ...span, hrBpm: null, sqi: null, messages: [attempt.error] };
-    const { estimate } = attempt;
-    const hrBpm = rateOver(estimate, { startS: 0, endS: this.lengthS });
-    return { ...span, hrBpm, sqi: meanOrNull(estimate.windows.map(({ sqi }) => sqi)), messages: estimate.warnings };
+    const span = this.rater.span(this.readings++);
+    this.dueAt = this.rater.dueAt(this.rater.span(this.readings));
+    const samples = { latest: this.last(this.windowSamples), fresh: this.last(this.fresh) };
+    this.fresh = 0;
+    for (const channel of this.channels) channel.splice(0, channel.length - this.windowSamples);
+    return { ...span, ...(await this.rater.rate(span, samples)) };
   }
 
-  /** Ends the worker that a method with a module runs on. */
+  /** Ends any worker or program that the method runs on. */
   close(): Promise<void> {
-    return this.estimator.close();
+    return this.rater.close();
   }
 
-  private nextSpan(): Span {
-    const startS = this.readings * this.config.window.stepS;
-    return { startS, endS: startS + this.lengthS };
+  private last(count: number): Signal {
+    const [ppg = new Float64Array(0), ...others] = this.channels.map(
+      (channel) => new Float64Array(channel.slice(Math.max(0, channel.length - count))),
+    );
+    return { ppg, fs: this.fs, extraPpg: others.slice(0, this.ppgCount - 1), accel: others.slice(this.ppgCount - 1) };
   }
 }

@@ -46,6 +46,7 @@ async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<Ex
   const stop = (): void => {
     stopped = true;
     io.stdin.destroy();
+    void stream.close();
   };
   // Waiting for each write keeps the memory constant behind a slow reader.
   const write = (text: string): Promise<void> =>
@@ -70,6 +71,7 @@ async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<Ex
       if (stopped) return;
       if (!stream.push(options.polarity === "down" ? -sample : sample)) continue;
       const reading = await stream.read();
+      if (stopped) return;
       if (reading.hrBpm !== null) rated++;
       if (readings.push(reading) > TREND_READINGS) readings.shift();
       reading.messages.forEach(warnOnce);
@@ -82,7 +84,7 @@ async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<Ex
   };
 
   // Ctrl-C is the ordinary way to end a live stream.
-  process.once("SIGINT", stop);
+  process.on("SIGINT", stop);
   try {
     if (!live && !options.json) await write(csvLine(RATE_HEADER));
     for await (const text of io.stdin.setEncoding("latin1")) await take(text as string);

@@ -10,7 +10,6 @@ import {
   type Config,
   type ConfigInput,
   computationKey,
-  filterChain,
   type InputConfig,
   inputSchema,
   type StageConfig,
@@ -140,16 +139,16 @@ export function resolveConfig(value: unknown, source = "config", defaultName = "
   };
 }
 
-/** Refuses what a caller of the library gives in place of a config that has been resolved. */
-export function checkConfig(config: Config): void {
-  const isKnown = (slot: Slot, stage: StageConfig | undefined): boolean =>
-    Object.hasOwn(STAGES[slot], stage?.type ?? "");
-  const isResolved =
-    typeof config?.window?.lengthS === "number" &&
-    filterChain(config).every((stage) => isKnown("filter", stage)) &&
-    (["sqi", "detector", "intervals"] as const).every((slot) => isKnown(slot, config[slot]));
-  if (!isResolved)
+/**
+ * Refuses what a caller of the library gives in place of a whole config. One that an earlier release made comes back
+ * with the parameters that are new since.
+ */
+export function checkConfig(config: Config): Config {
+  if (typeof config?.window?.lengthS !== "number" || typeof config.detector?.type !== "string") {
     throw new InputError("that is not a whole config. Make one with presetConfig, resolveConfig or await loadConfig.");
+  }
+  const { name, input, window, filter, sqi, detector, intervals } = config;
+  return resolveConfig({ name, input, window, filter, sqi, detector, intervals }, name);
 }
 
 export function presetConfig(name: string): Config {

@@ -133,9 +133,7 @@ function checkedSignal(signal: Signal): Signal {
 
 /** Runs one method on one signal, in this thread. */
 export async function estimate(signal: Signal, config: Config): Promise<Estimate> {
-  const checked = checkedSignal(signal);
-  checkConfig(config);
-  const result = (await estimateTogether(checked, [config]))[0]!;
+  const result = (await estimateTogether(checkedSignal(signal), [checkConfig(config)]))[0]!;
   if (result.status === "failed") throw new Error(result.error);
   return result.estimate;
 }

@@ -19,6 +19,12 @@ const AS_IT_IS: Scale = { gain: 1, offset: 0 };
 
 const isWhole = (x: Float64Array): boolean => x.every((value) => Number.isInteger(value) || Number.isNaN(value));
 
+function turnedOver(x: Float64Array): Float64Array {
+  const y = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) y[i] = 0 - x[i]!;
+  return y;
+}
+
 /** Undefined while there is nothing to go by. Live samples may start low, before a finger is on the sensor. */
 function ppgScale(x: Float64Array, range: number, isLive: boolean): Scale | undefined {
   const { min, max } = extent(x);
@@ -80,7 +86,7 @@ export class Sensor {
 
   private light(x: Float64Array, channel: Channel, part: "whole" | "next"): Float64Array {
     const { polarity, bits } = this.input;
-    const turned = polarity === "down" ? x.map((value) => 0 - value) : x;
+    const turned = polarity === "down" ? turnedOver(x) : x;
     const y = channel.resampler.push(turned, part === "whole");
     if (bits === null) return y;
     const range = 2 ** bits;

@@ -40,17 +40,22 @@ export class BlockCutter {
     this.latest = new Float64Array(width);
   }
 
-  /** Takes one value of every channel, the main PPG first. */
-  push(frame: ArrayLike<number>): void {
-    const { latest, fs } = this;
-    const missing = !Number.isFinite(frame[0]);
-    this.missingRun = missing ? this.missingRun + 1 : 0;
-    if (!missing) this.flatRun = frame[0] === latest[0] ? this.flatRun + 1 : 1;
-    for (let c = 0; c < latest.length; c++) if (Number.isFinite(frame[c])) latest[c] = frame[c]!;
+  /** Takes samples of every channel, the main PPG first, until something is ready. Returns where it stopped. */
+  take(sources: readonly Float64Array[], from: number): number {
+    const { latest, fs, ready } = this;
+    const ppg = sources[0]!;
+    const width = Math.min(sources.length, latest.length);
+    let i = from;
+    for (; i < ppg.length && ready.length === 0; i++, this.position++) {
+      const missing = !Number.isFinite(ppg[i]);
+      this.missingRun = missing ? this.missingRun + 1 : 0;
+      if (!missing) this.flatRun = ppg[i] === latest[0] ? this.flatRun + 1 : 1;
+      for (let c = 0; c < width; c++) if (Number.isFinite(sources[c]![i])) latest[c] = sources[c]![i]!;
 
-    if (this.missingRun > BRIDGED_S * fs || this.flatRun >= FLAT_S * fs) this.endPiece();
-    else if (!missing || this.pieceStart !== undefined) this.append(missing);
-    this.position++;
+      if (this.missingRun > BRIDGED_S * fs || this.flatRun >= FLAT_S * fs) this.endPiece();
+      else if (!missing || this.pieceStart !== undefined) this.append(missing);
+    }
+    return i;
   }
 
   /** Ends the current piece, if there is one. */

@@ -17,11 +17,11 @@ export interface StreamPlan {
   warn(message: string): void;
 }
 
-/** What a frame holds: the PPG channels, then the accelerometer's axes. */
-export interface FrameLayout {
-  fs: number;
-  channels: number;
-  axes: number;
+type Layout = Omit<StreamSetup, "warn">;
+
+/** A stream is promised 0 or 3 axes. The cutter leaves those that a signal lacks at zero. */
+export function layoutOf({ fs, extraPpg = [], accel = [] }: Signal): Layout {
+  return { fs, channels: 1 + extraPpg.length, axes: accel.length > 0 ? AXES : 0 };
 }
 
 /** The state of one unbroken piece. Its times count from its own start. */
@@ -47,22 +47,28 @@ export class StreamDriver {
 
   constructor(
     private readonly plan: StreamPlan,
-    private readonly layout: FrameLayout,
+    private readonly layout: Layout,
     private readonly offsetS = 0,
   ) {
-    // A protocol of 0 or 3 axes: the cutter leaves those that a frame lacks at zero.
-    const width = layout.channels + (layout.axes > 0 ? AXES : 0);
-    this.cutter = new BlockCutter(layout.fs, width, toSamples(plan.blockS, layout.fs));
+    this.cutter = new BlockCutter(layout.fs, layout.channels + layout.axes, toSamples(plan.blockS, layout.fs));
   }
 
-  /** Takes one frame. True means that there is something for `feed` to do. */
-  push(frame: ArrayLike<number>): boolean {
-    this.cutter.push(frame);
-    return this.cutter.ready.length > 0;
+  /** Takes the next samples, and gives the stream each block that they complete. */
+  async take({ ppg, extraPpg = [], accel = [] }: Signal): Promise<void> {
+    const sources = [ppg, ...extraPpg, ...accel];
+    for (let next = 0; next < ppg.length; ) {
+      next = this.cutter.take(sources, next);
+      await this.feed();
+    }
   }
 
-  /** Gives the stream the blocks that are complete, each only after it has answered the one before. */
-  async feed(): Promise<void> {
+  finish(): Promise<void> {
+    this.cutter.endPiece();
+    return this.feed();
+  }
+
+  /** Each block goes out only after the stream has answered the one before. */
+  private async feed(): Promise<void> {
     try {
       for (const next of this.cutter.ready.splice(0)) {
         if (next.type === "block") await this.give(next);
@@ -72,11 +78,6 @@ export class StreamDriver {
       this.abort();
       throw error;
     }
-  }
-
-  finish(): Promise<void> {
-    this.cutter.endPiece();
-    return this.feed();
   }
 
   abort(): void {
@@ -99,8 +100,7 @@ export class StreamDriver {
   }
 
   private async openPiece(start: number): Promise<Piece> {
-    const { fs, channels, axes } = this.layout;
-    const stream = await this.plan.open({ fs, channels, axes: axes > 0 ? AXES : 0, warn: this.plan.warn });
+    const stream = await this.plan.open({ ...this.layout, warn: this.plan.warn });
     return { stream, startS: this.timeOf(start), lastBeatS: Number.NEGATIVE_INFINITY, hrBpm: null };
   }
 
@@ -158,14 +158,8 @@ export class StreamDriver {
 
 /** Runs a stream over a whole signal that begins at `offsetS`. */
 export async function driveStream(plan: StreamPlan, signal: Signal, offsetS = 0): Promise<Announced> {
-  const { ppg, fs, extraPpg = [], accel = [] } = signal;
-  const driver = new StreamDriver(plan, { fs, channels: 1 + extraPpg.length, axes: accel.length }, offsetS);
-  const sources = [ppg, ...extraPpg, ...accel];
-  const frame = new Float64Array(sources.length);
-  for (let i = 0; i < ppg.length; i++) {
-    for (let c = 0; c < sources.length; c++) frame[c] = sources[c]![i]!;
-    if (driver.push(frame)) await driver.feed();
-  }
+  const driver = new StreamDriver(plan, layoutOf(signal), offsetS);
+  await driver.take(signal);
   await driver.finish();
   return driver.announced;
 }
