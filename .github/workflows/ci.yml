@@ -29,9 +29,13 @@ jobs:
             datasets/capnobase
             datasets/bidmc
             datasets/welltory
-          key: datasets-1
+            datasets/mimic-af
+            datasets/bami1
+            datasets/bami2
+            datasets/wrist
+          key: datasets-2
       - if: steps.data.outputs.cache-hit != 'true'
-        run: for name in capnobase bidmc welltory; do node bin/ppg-eval.js datasets fetch "$name"; done
+        run: for name in capnobase bidmc welltory mimic-af bami1 bami2 wrist; do node bin/ppg-eval.js datasets fetch "$name"; done
       - run: bash .ci/run
       - if: always()
         run: cat reports/latest/*/gate.md >> "$GITHUB_STEP_SUMMARY" || true

@@ -159,7 +159,7 @@ export async function analyzeInDetail(
     })),
     hrv: hrv && (mapHrv((key) => stored(hrv[key])) as Hrv),
     hrvReason: estimate.beats.length === 0 && hrBpm !== null ? "this method gives no beats" : hrvReason,
-    hrvMethod: HRV_METHOD,
+    hrvMethod: `${HRV_METHOD}. Intervals that the method itself rejects are left out`,
     gaps: estimate.gaps.map(span),
     input: { ...recording.choices, frames: camera?.frames ?? null, rejectedFrames: camera?.rejectedFrames ?? null },
     config,
