@@ -8,7 +8,7 @@ export { PRESETS } from "./algorithms/presets.js";
 export type { Detection, Detector, DetectorInput, Filter, Sqi, StageInput } from "./algorithms/stage.js";
 export type { Stream, StreamAnswer, StreamBlock, StreamFactory, StreamSetup } from "./algorithms/streaming/stream.js";
 export { type Analysis, analyzeFile } from "./analysis/analyze.js";
-export { Monitor, type Reading } from "./analysis/monitor.js";
+export { type Frame, Monitor, type Reading } from "./analysis/monitor.js";
 export type { GridOptions } from "./comparison/grid.js";
 export { InputError } from "./core/errors.js";
 export { type Beat, beatsAt, type Estimate, type EstimatedWindow } from "./core/estimate.js";

@@ -2,38 +2,31 @@ import { basename } from "node:path";
 import type { Config } from "../algorithms/config/config.js";
 import { checkConfig } from "../algorithms/config/resolve.js";
 import { type Attempt, shortestS } from "../algorithms/pipeline/estimate.js";
-import { type Estimate, rateFromBeats } from "../core/estimate.js";
-import { durationS as durationOf } from "../core/signal.js";
-import { coveredS, type Span } from "../core/spans.js";
-import { mean, median, round } from "../dsp/statistics.js";
+import { InputError } from "../core/errors.js";
+import { type Beat, type Estimate, rateFromBeats } from "../core/estimate.js";
+import { durationS as durationOf, type Signal } from "../core/signal.js";
+import type { Span } from "../core/spans.js";
+import { mean } from "../dsp/statistics.js";
 import { whyNoRate } from "../evaluation/score-group.js";
 import { checkUserCode } from "../plugins/load-config.js";
+import { inRecordingTime, recordedS, SITTING_PAUSE_S } from "../recordings/pieces.js";
 import { type ReadChoices, type ReadOptions, readRecording, type UserRecording } from "../recordings/read-recording.js";
 import { meanConfidence, statesConfidence } from "../scoring/confidence.js";
-import {
-  HRV_METHOD,
-  type Hrv,
-  type Intervals,
-  intervalsOf,
-  mapHrv,
-  measureHrv,
-  normalIntervals,
-} from "../scoring/hrv.js";
+import { HRV_METHOD, type Hrv, type Intervals, intervalsOf, mapHrv, measureHrv } from "../scoring/hrv.js";
 import { stored } from "../scoring/metrics.js";
 import { Estimator } from "./estimator.js";
+import { doubtsAbout, gapWarning, rhythmWarning } from "./warnings.js";
 
-/** A rhythm is irregular if the HRV rule drops this share of its intervals, or they usually change by this share. */
-const IRREGULAR_SHARE = 0.11;
-const MIN_INTERVALS_FOR_RHYTHM = 8;
-const LOW_COVERAGE = 50;
-const LOW_CONFIDENCE = 0.6;
-const LISTED_GAPS = 3;
+const NOTHING: Estimate = { beats: [], windows: [], rateFrom: "beats", gaps: [], warnings: [] };
 
 export interface Analysis {
   file: string;
   algorithm: string;
   fs: number;
+  /** Without the pauses between pieces. */
   durationS: number;
+  /** More than one where the clock was reset, or sittings lie far apart. */
+  pieces: Span[];
   /** Null with a `reason`. */
   hrBpm: number | null;
   reason: string | null;
@@ -75,95 +68,82 @@ function overallRate({ windows, beats, rateFrom }: Estimate, config: Config, dur
   return rateFrom === "beats" ? rateFromBeats(beats, { startS: 0, endS: durationS }) : mean(rates);
 }
 
-function isIrregular(intervals: Intervals): boolean {
-  const known = intervals.filter((ms) => ms !== null);
-  if (known.length < MIN_INTERVALS_FOR_RHYTHM) return false;
-  const dropped = 1 - normalIntervals(intervals).filter((ms) => ms !== null).length / known.length;
-  const change = median(known.slice(1).map((ms, i) => Math.abs(ms - known[i]!) / ms));
-  return Math.max(dropped, change) > IRREGULAR_SHARE;
+async function attemptOn(signal: Signal, config: Config, path: string): Promise<Attempt> {
+  if (durationOf(signal) + 0.5 / signal.fs <= shortestS(config.window)) return { status: "ok", estimate: NOTHING };
+  const estimator = new Estimator(config);
+  return estimator.attempt(signal, path).finally(() => estimator.close());
 }
 
-function gapWarning(gaps: readonly Span[], durationS: number): string[] {
-  if (gaps.length === 0) return [];
-  const listed = gaps.slice(0, LISTED_GAPS).map(({ startS, endS }) => `${round(startS, 3)}–${round(endS, 3)} s`);
-  const count = gaps.length === 1 ? "1 gap" : `${gaps.length} gaps`;
-  const more = gaps.length > LISTED_GAPS ? ", …" : "";
-  return [
-    `${count} of missing or flat signal, ${coveredS(gaps, durationS).toFixed(2)} s in all: ${listed.join(", ")}${more}.`,
-  ];
+const storedSpan = ({ startS, endS }: Span): Span => ({ startS: stored(startS), endS: stored(endS) });
+
+/** Beats, windows and gaps as the JSON has them. */
+function timeline({ beats, windows, gaps }: Estimate): Pick<Analysis, "beats" | "intervalsMs" | "windows" | "gaps"> {
+  return {
+    beats: beats.map(({ timeS }) => stored(timeS)),
+    intervalsMs: beats.map(({ intervalS }) => stored(intervalS && 1000 * intervalS)),
+    windows: windows.map((window) => ({ ...storedSpan(window), hrBpm: stored(window.hrBpm), sqi: stored(window.sqi) })),
+    gaps: gaps.map(storedSpan),
+  };
 }
 
-function doubtsAbout(coverage: number, confidence: number | null): string[] {
-  return [
-    ...(coverage < LOW_COVERAGE
-      ? [`Only ${coverage.toFixed(0)}% of the recording gave a rate, so it is doubtful as the rate of the whole.`]
-      : []),
-    ...(confidence !== null && confidence < LOW_CONFIDENCE
-      ? [
-          `The rate is doubtful: the method's confidence is ${confidence.toFixed(2)} of 1. It may be following motion or noise.`,
-        ]
-      : []),
-  ];
+function variability(
+  beats: readonly Beat[],
+  intervals: Intervals,
+  hasRate: boolean,
+): Pick<Analysis, "hrv" | "hrvReason" | "hrvMethod"> {
+  const { hrv, reason } = measureHrv(intervals, beats);
+  return {
+    hrv: hrv && (mapHrv((key) => stored(hrv[key])) as Hrv),
+    hrvReason: beats.length === 0 && hasRate ? "this method gives no beats" : reason,
+    hrvMethod: `${HRV_METHOD}. Intervals that the method itself rejects are left out`,
+  };
 }
 
 export async function analyzeInDetail(
   path: string,
-  config: Config,
+  given: Config,
   options: ReadOptions = {},
 ): Promise<DetailedAnalysis> {
-  checkConfig(config);
+  const config = checkConfig(given);
+  if (typeof options !== "object") throw new InputError('options are an object, such as { fs: 100, column: "ppg" }.');
   await checkUserCode([config]);
-  const recording = await readRecording(path, options);
-  const { signal, camera } = recording;
-  const durationS = durationOf(signal);
-  const nothing: Estimate = { beats: [], windows: [], rateFrom: "beats", gaps: [], warnings: [] };
-  const isLongEnough = durationS + 0.5 / signal.fs > shortestS(config.window);
-  const estimator = new Estimator(config);
-  const attempt: Attempt = isLongEnough
-    ? await estimator.attempt(signal, path).finally(() => estimator.close())
-    : { status: "ok", estimate: nothing };
-  const estimate = attempt.status === "ok" ? attempt.estimate : nothing;
+  const recording = await readRecording(path, { maxPauseS: SITTING_PAUSE_S, ...options });
+  const { signal, camera, pieces } = recording;
+  const attempt = await attemptOn(signal, config, path);
+  const estimate = attempt.status === "ok" ? attempt.estimate : NOTHING;
+  // The signal leaves out long pauses; reported times count from the file's first sample.
+  const placed = inRecordingTime(estimate, pieces);
 
-  const hrBpm = stored(overallRate(estimate, config, durationS));
+  const hrBpm = stored(overallRate(estimate, config, durationOf(signal)));
   const allIntervals = hrBpm === null ? [] : intervalsOf(estimate.beats);
   const intervals = allIntervals.map((ms, i) => (estimate.beats[i]!.kept ? ms : null));
-  const { hrv, reason: hrvReason } = measureHrv(intervals, estimate.beats);
-  const coverage =
-    (100 * estimate.windows.filter((window) => window.hrBpm !== null).length) / estimate.windows.length || 0;
-  const span = ({ startS, endS }: Span): Span => ({ startS: stored(startS), endS: stored(endS) });
-  const warnings = [...recording.warnings, ...estimate.warnings, ...gapWarning(estimate.gaps, durationS)];
-  if (isIrregular(allIntervals)) {
-    warnings.push("The rhythm is irregular, or many beats are false or missed: HRV is unreliable.");
-  }
-  const confidence = statesConfidence(estimate.windows) ? meanConfidence(estimate.windows) : null;
+  const coverage = (100 * placed.windows.filter((window) => window.hrBpm !== null).length) / placed.windows.length || 0;
+  const confidence = statesConfidence(placed.windows) ? meanConfidence(placed.windows) : null;
   const doubts = hrBpm === null ? [] : doubtsAbout(coverage, confidence);
-  warnings.push(...doubts);
+  const noRate = hrBpm === null ? whyNoRate(estimate, config, durationOf(signal)) : null;
 
   const analysis: Analysis = {
     file: basename(path),
     algorithm: config.name,
     fs: signal.fs,
-    durationS: stored(durationS),
+    durationS: stored(recordedS(pieces)),
+    pieces: pieces.map(({ startS, durationS }) => storedSpan({ startS, endS: startS + durationS })),
     hrBpm,
-    reason:
-      attempt.status === "failed" ? attempt.error : hrBpm === null ? whyNoRate(estimate, config, durationS) : null,
+    reason: attempt.status === "failed" ? attempt.error : noRate,
     confidence: stored(confidence),
     doubtful: doubts.length > 0,
     coverage: stored(coverage),
-    beats: estimate.beats.map(({ timeS }) => stored(timeS)),
-    intervalsMs: estimate.beats.map(({ intervalS }) => stored(intervalS && 1000 * intervalS)),
-    windows: estimate.windows.map((window) => ({
-      ...span(window),
-      hrBpm: stored(window.hrBpm),
-      sqi: stored(window.sqi),
-    })),
-    hrv: hrv && (mapHrv((key) => stored(hrv[key])) as Hrv),
-    hrvReason: estimate.beats.length === 0 && hrBpm !== null ? "this method gives no beats" : hrvReason,
-    hrvMethod: `${HRV_METHOD}. Intervals that the method itself rejects are left out`,
-    gaps: estimate.gaps.map(span),
+    ...timeline(placed),
+    ...variability(estimate.beats, intervals, hrBpm !== null),
     input: { ...recording.choices, frames: camera?.frames ?? null, rejectedFrames: camera?.rejectedFrames ?? null },
     config,
-    warnings,
+    warnings: [
+      ...recording.warnings,
+      ...estimate.warnings,
+      ...gapWarning(placed.gaps),
+      ...rhythmWarning(allIntervals),
+      ...doubts,
+    ],
   };
   return { analysis, recording, estimate, intervals };
 }

@@ -42,7 +42,7 @@ const COMMANDS: Entry[] = [
   },
   {
     usage: "analyze <file>",
-    description: "heart rate, beats and HRV of one recording: a table, a device's file or a video",
+    description: "heart rate, beats and HRV of one recording: a file, or - for standard input",
     load: () => import("./analyze.js"),
   },
   {

@@ -91,8 +91,10 @@ export async function evaluate(
     throw new InputError("evaluate takes a list of datasets, each from openDataset.");
   }
   if (!Array.isArray(configs)) throw new InputError("evaluate takes a list of configs, such as [presetConfig(name)].");
-  configs.forEach(checkConfig);
   const { rankBy = DEFAULT_RANK_BY, folds } = options;
   lookUp("metric", rankBy, METRICS);
-  return buildReport(await evaluateCells(datasets, buildGrid(configs, options), options), { rankBy, folds });
+  return buildReport(await evaluateCells(datasets, buildGrid(configs.map(checkConfig), options), options), {
+    rankBy,
+    folds,
+  });
 }
