@@ -1,85 +1,155 @@
 import { createHash } from "node:crypto";
 import { fileError, InputError } from "../../core/errors.js";
-import { type Recording, type Reference, type ReferenceBeats, referenceFromBeats } from "../../core/reference.js";
-import { durationS as durationOf } from "../../core/signal.js";
-import { mergeSpans, touches } from "../../core/spans.js";
-import { readRecording, type UserRecording } from "../../recordings/read-recording.js";
-import type { RecordSource } from "../dataset.js";
-import { ecgReference, MIN_ECG_RATE_HZ } from "../ecg/reference.js";
-import type { ManifestEntry } from "./manifest.js";
-import { readBeatsS, readRates } from "./manifest-reference.js";
+import type { Recording, Reference } from "../../core/reference.js";
+import { durationS } from "../../core/signal.js";
+import { mergeSpans, type Span, touches } from "../../core/spans.js";
+import type { ChannelFile, Cut } from "../../formats/channels.js";
+import { openChannels } from "../../formats/open.js";
+import { recordingOf, type UserRecording } from "../../recordings/read-recording.js";
+import type { LoadOptions, RecordSource } from "../dataset.js";
+import { NO_SHIFT, throughout } from "./align/shift.js";
+import { readBeats } from "./beats.js";
+import { checkOverlap, checkShift, findPlacement, type Placement } from "./clocks.js";
+import { readIntervals } from "./intervals.js";
+import { movedInParts, type References, referenceFromRates, referenceOf, spansWithin, trimmed } from "./place.js";
+import { readRates } from "./rates.js";
+import type { ManifestEntry } from "./schema.js";
+import { type Given, type Host, withKeysForFlags } from "./sources.js";
+import { readAccel, readEcg } from "./waveforms.js";
 
-function heartbeatsOf(recording: UserRecording, column: string, path: string): ReferenceBeats {
-  const { samples, fs } = recording.channel(column);
-  if (fs < MIN_ECG_RATE_HZ) {
-    throw fileError(
-      path,
-      `its ECG has ${fs} Hz, and finding R peaks needs ${MIN_ECG_RATE_HZ}`,
-      'Give "beats" or "rates" instead.',
+/** The sharpest first, since that one is aligned. */
+const READERS = { ecg: readEcg, intervals: readIntervals, beats: readBeats, rates: readRates };
+
+const isCut = ({ fromS, toS }: Cut): boolean => Boolean(fromS) || toS !== undefined;
+const isShifted = ({ offsetS, driftPpm, align }: ManifestEntry): boolean =>
+  Boolean(offsetS || driftPpm) || align === "auto";
+
+/** The record's entry, with a cut that counts from the record's own start taken into it. */
+function entryOf({ id, options }: RecordSource, cut: Cut): ManifestEntry {
+  const entry = options as ManifestEntry;
+  if (!isCut(cut)) return entry;
+  const { fromS: startS = 0, toS: endS = Number.POSITIVE_INFINITY } = entry;
+  const [fromS, toS] = [startS + (cut.fromS ?? 0), Math.min(endS, startS + (cut.toS ?? Number.POSITIVE_INFINITY))];
+  if (fromS >= toS) {
+    throw new InputError(
+      `record ${id} lasts ${endS - startS} s, and has no sample in the part asked for. Lower --from-s.`,
     );
   }
-  if (Math.abs(samples.length / fs / durationOf(recording.signal) - 1) > 0.05) {
-    throw fileError(
-      path,
-      `at ${fs} Hz its ECG does not last as long as its PPG`,
-      'Store its rate beside it, or give "beats" instead.',
-    );
-  }
-  return ecgReference(samples, fs);
+  return { ...entry, fromS, toS: Number.isFinite(toS) ? toS : undefined };
 }
 
-/**
- * With several references, given beats decide F1, the ECG decides intervals, and given rates decide the rate errors.
- */
-async function load({ files, options }: RecordSource): Promise<Recording> {
-  const entry = options as ManifestEntry;
-  const recording = await readRecording(files.ppg!, entry);
-  const { signal, choices, warnings } = recording;
-  const clock = { fs: signal.fs, durationS: durationOf(signal) };
-  const excluded = mergeSpans((entry.artifacts ?? []).map(([startS, endS]) => ({ startS, endS })));
-  const beats =
-    entry.beats === undefined ? undefined : { timesS: await readBeatsS(files.beats ?? entry.beats, clock), excluded };
-  const rates = files.rates ? await readRates(files.rates, clock, excluded) : {};
+function readUnbroken(file: ChannelFile, entry: ManifestEntry): UserRecording {
+  const recording = recordingOf(file, entry);
+  const { pieces } = recording;
+  if (pieces.length === 1) return recording;
+  throw fileError(
+    file.path,
+    `it is in ${pieces.length} pieces, parted by clock resets or long pauses; the second starts at ${Math.ceil(pieces[1]!.startS)} s`,
+    'Make each a record of its own with "fromS" and "toS".',
+  );
+}
 
-  let reference: Reference = beats ? referenceFromBeats(beats, clock.durationS) : {};
-  if (entry.ecg !== undefined) {
-    const found = heartbeatsOf(recording, entry.ecg, files.ppg!);
-    const heartbeats = { timesS: found.timesS, excluded: mergeSpans([...found.excluded, ...excluded]) };
-    reference = { ...referenceFromBeats(heartbeats, clock.durationS), beats: beats ?? heartbeats };
+/** The whole file that the record is part of, if that can be read as one signal. */
+async function wholeOf({ file, entry, recording }: Host): Promise<UserRecording> {
+  if (!isCut(entry)) return recording;
+  try {
+    const whole = file.cutFromS === undefined ? file : await openChannels(file.path);
+    return readUnbroken(whole, { ...entry, fromS: undefined, toS: undefined });
+  } catch (error) {
+    if (error instanceof InputError) return recording;
+    throw error;
   }
-  reference = { ...reference, ...rates };
-  const hasBeat = reference.beats?.timesS.some((timeS) => !touches(reference.beats!.excluded, timeS));
-  if (!hasBeat && !reference.windows?.some((window) => window.hrBpm !== null)) {
-    throw fileError(
-      files.ppg!,
-      "its reference has no beat or rate outside the artifacts",
-      "Check its entry in the manifest.",
-    );
+}
+
+async function readReferences(host: Host): Promise<References> {
+  const references: References = {};
+  for (const [key, read] of Object.entries(READERS) as [keyof References, (host: Host) => Promise<Given>][]) {
+    if (host.entry[key] !== undefined) references[key] = await withKeysForFlags(`"${key}"`, () => read(host));
   }
-  // What is detected from an ECG stays out, as a better detector would make the same data look different.
-  const referenceFingerprint = createHash("sha256")
-    .update(JSON.stringify([beats, rates, excluded]))
-    .digest("hex")
-    .slice(0, 16);
+  return references;
+}
+
+async function placementOf(host: Host, sharpest: Given): Promise<Placement> {
+  const { entry, recording } = host;
+  if (entry.align === "auto") return findPlacement(recording, await wholeOf(host), sharpest);
+  const shift = { offsetS: entry.offsetS ?? 0, driftPpm: entry.driftPpm ?? 0 };
+  checkOverlap(recording, sharpest, shift);
+  if (!(sharpest.isOwn && sharpest.ecg) || isShifted(entry)) checkShift(recording, sharpest, shift);
+  return { shift, parts: throughout(shift) };
+}
+
+/** Of what the manifest gives. What is detected or found stays out, or a better detector would change the data. */
+function fingerprintOf(
+  { entry, isPlain, recording }: Host,
+  references: References,
+  artifacts: readonly Span[],
+): string {
+  const hash = createHash("sha256");
+  if (isPlain && Object.values(references).every(({ isTailored }) => isTailored)) {
+    // Saved baselines hold this form.
+    const beats = references.beats && { timesS: references.beats.beats!.timesS, excluded: artifacts };
+    const rates = referenceFromRates(references.rates, artifacts, durationS(recording.signal));
+    hash.update(JSON.stringify([beats, rates, artifacts]));
+  } else {
+    const shift = entry.align === "auto" ? "auto" : [entry.offsetS ?? 0, entry.driftPpm ?? 0];
+    hash.update(JSON.stringify([Object.keys(references), shift, artifacts]));
+    for (const values of Object.values(references).flatMap(({ content }) => content)) {
+      hash.update(Float64Array.from(values, (value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : value)));
+    }
+  }
+  return hash.digest("hex").slice(0, 16);
+}
+
+function checkUsable({ beats, windows }: Reference, path: string): void {
+  if (beats?.timesS.some((timeS) => !touches(beats.excluded, timeS)) || windows?.some(({ hrBpm }) => hrBpm !== null))
+    return;
+  throw fileError(path, "its reference has no beat or rate outside the artifacts", "Check its entry in the manifest.");
+}
+
+async function assemble(host: Host, withEcg: boolean): Promise<Recording> {
+  const { file, entry, recording, isPlain } = host;
+  const { signal, choices, fromS, warnings } = recording;
+  const lastsS = durationS(signal);
+  const references = await readReferences(host);
+  const accel = entry.accel === undefined ? signal.accel : await withKeysForFlags('"accel"', () => readAccel(host));
+
+  // Beside a reference from another device, one in the recording itself is already on the PPG's clock.
+  const foreign = Object.values(references).filter(({ isOwn }) => !isOwn);
+  const movable = foreign.length > 0 ? foreign : Object.values(references);
+  const { shift, parts } = await placementOf(host, movable[0]!);
+  const place = (given: Given): Given => {
+    if (isPlain && given.isTailored) return given;
+    return trimmed(movedInParts(given, movable.includes(given) ? parts : throughout(NO_SHIFT), fromS), lastsS);
+  };
+  const placed: References = Object.fromEntries(Object.entries(references).map(([key, given]) => [key, place(given)]));
+
+  const artifacts = mergeSpans((entry.artifacts ?? []).map(([startS, endS]) => ({ startS, endS })));
+  const inCut = artifacts.map(({ startS, endS }) => ({ startS: startS - fromS, endS: endS - fromS }));
+  const reference = referenceOf(placed, isCut(entry) ? spansWithin(inCut, lastsS) : artifacts, lastsS);
+  checkUsable(reference, file.path);
   return {
-    signal,
+    signal: { ...signal, accel },
     reference,
     origin: {
       input: { column: choices.column, fs: signal.fs, polarity: choices.polarity },
-      referenceFingerprint,
-      warnings,
+      referenceFingerprint: fingerprintOf(host, references, artifacts),
+      ...((isShifted(entry) || entry.offsetS === 0) && { alignment: shift }),
+      warnings: [...new Set(warnings)],
     },
+    ...(withEcg && placed.ecg && { ecg: placed.ecg.ecg }),
   };
 }
 
-export async function loadManifestRecord(source: RecordSource): Promise<Recording> {
-  try {
-    return await load(source);
-  } catch (error) {
-    // What analyze takes as a flag, a manifest takes as a key.
-    if (error instanceof InputError) {
-      error.message = error.message.replace(/ --(fs|column)\b/g, ' "$1" in the manifest');
-    }
-    throw error;
-  }
+/** A record of channels that are already open. `source.options` is its entry, and `source.files` has the paths. */
+export function studyRecording(file: ChannelFile, source: RecordSource, options: LoadOptions = {}): Promise<Recording> {
+  const entry = entryOf(source, options);
+  const recording = readUnbroken(file, entry);
+  const isPlain = !isCut(entry) && !isShifted(entry);
+  return assemble({ file, recording, entry, paths: source.files, isPlain }, options.withEcg === true);
+}
+
+export function loadManifestRecord(source: RecordSource, options: LoadOptions = {}): Promise<Recording> {
+  return withKeysForFlags("the manifest", async () =>
+    studyRecording(await openChannels(source.files.ppg!, entryOf(source, options)), source, options),
+  );
 }

@@ -1,82 +1,116 @@
 import { basename, dirname, resolve } from "node:path";
-import * as z from "zod";
-import { fileError } from "../../core/errors.js";
-import { MAX_RATE_HZ, MIN_RATE_HZ } from "../../core/signal.js";
+import { fileError, InputError } from "../../core/errors.js";
+import { groupBy } from "../../core/group-by.js";
 import { validate } from "../../core/validate.js";
 import { readJson } from "../../formats/text.js";
-import { POLARITIES } from "../../recordings/polarity.js";
-import type { OpenDataset } from "../dataset.js";
+import type { OpenDataset, RecordSource } from "../dataset.js";
+import { filledIn, isPattern, type Match, matchesOf } from "./patterns.js";
+import {
+  fileIn,
+  type ManifestEntry,
+  manifestSchema,
+  REFERENCE_KEYS,
+  SOURCE_KEYS,
+  type WrittenEntry,
+} from "./schema.js";
 
-const file = z.string().min(1);
-const label = z.union([z.string().min(1).max(200), z.number()], { error: "expected a name or a number" });
+export { manifestSchema };
 
-const reading = {
-  fs: z
-    .number()
-    .min(MIN_RATE_HZ)
-    .max(MAX_RATE_HZ)
-    .optional()
-    .describe("Sampling rate (Hz). On a record it overrides the file's; at the top it serves files that give none"),
-  column: z.string().optional().describe("The PPG's column or channel"),
-  polarity: z.enum(POLARITIES).optional(),
-};
-
-const entrySchema = z.strictObject({
-  id: z.string().min(1).max(200).optional().describe("By default the file's name"),
-  file: file.describe("The recording, from the manifest's folder"),
-  subject: label.optional().describe("Who was recorded. Records of one subject count once in intervals and tests"),
-  group: label.optional().describe("An activity or other part of the study, which gets a summary of its own"),
-  ...reading,
-  beats: z
-    .union([file, z.array(z.number())], { error: "expected a file name or a list of seconds" })
-    .optional()
-    .describe("Reference beats: a file with a column of times, or a list of seconds"),
-  rates: file.optional().describe("Reference rates: a file with time_s,hr_bpm or start_s,end_s,hr_bpm"),
-  ecg: z.string().optional().describe("The ECG's column or channel in the recording"),
-  artifacts: z
-    .array(z.tuple([z.number(), z.number()]).refine(([start, end]) => start <= end, "must not end before it starts"))
-    .optional()
-    .describe("Start and end of spans in which the reference is not to be trusted (s)"),
-});
-
-export const manifestSchema = z.strictObject({
-  $schema: z.string().optional(),
-  name: z.string().min(1).max(200).optional().describe("The dataset's name in reports; by default the file's"),
-  description: z.string().optional(),
-  ...reading,
-  records: z
-    .array(
-      entrySchema.refine(
-        ({ beats, rates, ecg }) => beats ?? rates ?? ecg,
-        'needs a reference: "beats", "rates" or "ecg"',
-      ),
-    )
-    .min(1),
-});
-
-export type ManifestEntry = z.output<typeof entrySchema>;
+/** A record whose id is not yet settled. */
+interface Draft extends Omit<RecordSource, "id"> {
+  /** The likeliest first. */
+  ids: string[];
+}
 
 const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");
+const hasReference = (entry: WrittenEntry): boolean => REFERENCE_KEYS.some((key) => entry[key] !== undefined);
+
+/** A record that names a reference of its own takes none from the top. */
+function withDefaults(written: WrittenEntry, { fs, ...top }: WrittenEntry, where: string): ManifestEntry {
+  if (hasReference(written)) for (const key of REFERENCE_KEYS) delete top[key];
+  const { file, ...entry } = { defaultFs: fs, ...top, ...written };
+  const fault = (cause: string): InputError => new InputError(`${where}: ${cause}.`);
+  if (file === undefined) throw fault('needs a "file"');
+  if (!hasReference(entry)) throw fault('needs a reference: "beats", "intervals", "rates" or "ecg"');
+  if (entry.toS !== undefined && entry.toS <= (entry.fromS ?? 0)) throw fault('"toS" must be later than "fromS"');
+  return { file, ...entry };
+}
+
+/** With stars beyond those of the recording, a path must name one file; otherwise its record fails on loading. */
+function pathFor(folder: string, given: string, { stars }: Match): string {
+  const filled = filledIn(given, stars);
+  const found = isPattern(folder, filled) ? matchesOf(folder, filled) : [];
+  return found.length === 1 ? found[0]!.path : resolve(folder, filled);
+}
+
+function draftOf(folder: string, entry: ManifestEntry, match: Match): Draft {
+  const others = SOURCE_KEYS.flatMap((key) => {
+    const given = fileIn(entry[key]);
+    return given === undefined ? [] : [[key, pathFor(folder, given, match)]];
+  });
+  const filled = (text?: string | number): string | undefined =>
+    text === undefined ? undefined : filledIn(String(text), match.stars);
+  const names = match.names.map((name) => (name === basename(match.path) ? stem(name) : name));
+  const name = names.join("-") || stem(match.path);
+  const group = filled(entry.group);
+  const isPart = entry.fromS !== undefined || entry.toS !== undefined;
+  // The parts of one file are of one person, whether or not the manifest says so.
+  const subject = filled(entry.subject) ?? (isPart || names.length > 0 ? name : undefined);
+  const [grouped, fromS] = [group === undefined ? [] : [`${name}-${group}`], entry.fromS ?? 0];
+  const ids = isPart ? [...grouped, `${grouped[0] ?? name}-${fromS}`] : [name, ...grouped];
+  return {
+    ids: entry.id === undefined ? ids : [filledIn(entry.id, match.stars)],
+    ...(subject !== undefined && { subject }),
+    ...(group !== undefined && { group }),
+    files: { ppg: match.path, ...Object.fromEntries(others) },
+    options: entry,
+  };
+}
+
+function draftsOf(folder: string, entry: ManifestEntry, where: string): Draft[] {
+  if (!isPattern(folder, entry.file)) {
+    return [draftOf(folder, entry, { path: resolve(folder, entry.file), stars: [], names: [] })];
+  }
+  const drafts = matchesOf(folder, entry.file).map((match) => draftOf(folder, entry, match));
+  if (drafts.length === 0) {
+    throw fileError(
+      where,
+      `no file matches "${entry.file}"`,
+      'Paths lead from the manifest\'s folder, and a "*" stands for part of one name.',
+    );
+  }
+  // "*.csv" also matches the "*-rr.csv" that go with the recordings.
+  const companions = new Set(drafts.flatMap(({ files }) => Object.values(files).filter((path) => path !== files.ppg)));
+  return drafts.filter(({ files }) => !companions.has(files.ppg!));
+}
+
+/** Records that would share their likeliest id each take their next. */
+function withIds(drafts: readonly Draft[], path: string): RecordSource[] {
+  const shared = new Set(groupBy(drafts, ({ ids }) => ids[0]!).flatMap((alike) => (alike.length > 1 ? alike : [])));
+  const taken = new Set<string>();
+  return drafts.map((draft) => {
+    const { ids, ...record } = draft;
+    const id = shared.has(draft) ? ids.at(-1)! : ids[0]!;
+    if (taken.has(id)) {
+      throw fileError(
+        path,
+        `two records are called "${id}"`,
+        'Give each an "id" of its own, with a "*" for a pattern.',
+      );
+    }
+    taken.add(id);
+    return { id, ...record };
+  });
+}
 
 /** A user's own dataset. Its files are opened only when a record is loaded, so one bad file fails one record. */
 export function openManifest(path: string): OpenDataset {
-  const { name = stem(path), records: entries, fs, column, polarity } = validate(manifestSchema, readJson(path), path);
-  const ids = new Set<string>();
-  const records = entries.map((entry) => {
-    const id = entry.id ?? stem(entry.file);
-    if (ids.has(id)) throw fileError(path, `two records are called "${id}"`, 'Give each an "id" of its own.');
-    ids.add(id);
-    const named = Object.entries({ ppg: entry.file, beats: entry.beats, rates: entry.rates });
-    const files = named.flatMap(([role, value]) =>
-      typeof value === "string" ? [[role, resolve(dirname(path), value)]] : [],
-    );
-    return {
-      id,
-      ...(entry.subject !== undefined && { subject: String(entry.subject) }),
-      ...(entry.group !== undefined && { group: String(entry.group) }),
-      files: Object.fromEntries(files),
-      options: { defaultFs: fs, column, polarity, ...entry },
-    };
+  const manifest = validate(manifestSchema, readJson(path), path);
+  const { $schema: _, description: __, name = stem(path), records: written, ...top } = manifest;
+  const drafts = written.flatMap((entry, i) => {
+    const where = `${path}: records.${i}`;
+    return draftsOf(dirname(path), withDefaults(entry, top, where), where);
   });
+  const records = withIds(drafts, path);
   return { name, loader: "manifest", expectedRecords: records.length, simulated: false, records };
 }

@@ -1,0 +1,131 @@
+import { existsSync } from "node:fs";
+import { fileError } from "../../core/errors.js";
+import { WINDOW_LENGTH_S } from "../../core/reference.js";
+import { durationS } from "../../core/signal.js";
+import { extent, median } from "../../dsp/statistics.js";
+import type { Channel } from "../../formats/channels.js";
+import { openFile } from "../../formats/file.js";
+import { isAnnotationFile, readAnnotatedBeats } from "../../formats/wfdb/annotations.js";
+import { readWfdbHeader } from "../../formats/wfdb/header.js";
+import { listColumns, requireColumn, timeColumn, words } from "../../recordings/columns.js";
+import { asUnixTime, unitInName } from "../../recordings/time-unit.js";
+import { eventsOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
+
+/** No heart keeps up a rate outside the first range, and few outside the second. */
+const [POSSIBLE_BPM, LIKELY_BPM] = [
+  [15, 300],
+  [30, 220],
+] as const;
+
+const within = ([low, high]: readonly [number, number], bpm: number): boolean => bpm >= low && bpm <= high;
+export const isPossibleBpm = (bpm: number): boolean => within(POSSIBLE_BPM, bpm);
+
+const ascending = (times: ArrayLike<number>): number[] =>
+  [...new Set(Array.from(times))].filter(Number.isFinite).sort((a, b) => a - b);
+const usualStep = (times: readonly number[]): number => median(times.slice(1).map((time, i) => time - times[i]!));
+
+function perSecondOf(unit: Source["unit"], { recording }: Host): number | undefined {
+  return unit && { s: 1, ms: 1000, samples: recording.signal.fs }[unit];
+}
+
+/** How many of a column's units make a second, where its name or its being Unix time says so. */
+export function statedPerSecond(host: Host, { name, isClock }: Channel, stamps: Float64Array): number | undefined {
+  if (isClock) return 1;
+  if (/\bsamples?\b/.test(words(name))) return perSecondOf("samples", host);
+  const first = stamps.find(Number.isFinite) ?? 0;
+  const unixS = asUnixTime(first);
+  return unitInName(name)?.perSecond ?? (unixS && Math.round(first / unixS));
+}
+
+/** What to take from a file's times so that they count from the recording's first sample. */
+export function originS(host: Host, path: string, timesS: ArrayLike<number>): number {
+  const { min, max } = extent(timesS);
+  const lastsS = durationS(host.recording.signal);
+  const isInReach = (endS: number): boolean => !(endS > 1.5 * lastsS + WINDOW_LENGTH_S);
+  if (host.isPlain && isInReach(max)) return 0;
+  const startS = recordingStartS(host, path, min);
+  if (startS !== 0 || !host.isPlain) return startS;
+  throw fileError(
+    path,
+    `its times run to ${max.toFixed(0)} s, but the recording lasts ${lastsS.toFixed(0)} s`,
+    'Give seconds from the first sample, or head the column "time_ms" or "sample". For another clock, give "offsetS" or "align".',
+  );
+}
+
+function beatsAt(host: Host, path: string, listedS: ArrayLike<number>): Given {
+  const startS = originS(host, path, listedS);
+  const timesS = ascending(listedS).map((timeS) => timeS - startS);
+  if (timesS.length > 1 && !isPossibleBpm(60 / usualStep(timesS))) {
+    throw fileError(
+      path,
+      "these are not spaced like heartbeats, and may be intervals",
+      'Give each beat\'s time from the first sample, with its "unit" if that is not seconds, or give them as "intervals".',
+    );
+  }
+  return { path, isOwn: false, isTailored: startS === 0, beats: { timesS, excluded: [] }, content: [listedS] };
+}
+
+/** Ticks are the frames of the record that the annotations are named after, or else of the recording. */
+function annotatedBeats(host: Host, path: string): Given | null {
+  if (!existsSync(path)) return null;
+  const file = openFile(path);
+  if (!/\.(atr|qrs)$/i.test(path) && !isAnnotationFile(file)) return null;
+  const header = [path, host.file.path].map((named) => `${named.replace(/\.\w+$/, "")}.hea`).find(existsSync);
+  const timesS = readAnnotatedBeats(file, header ? readWfdbHeader(header).frameHz : host.recording.signal.fs);
+  const beats = { timesS: Array.from(timesS), excluded: [] };
+  return { path, isOwn: false, isTailored: false, beats, content: [timesS] };
+}
+
+/** A column that marks the rows of beats, and is zero or empty between them. */
+function markedBeats(host: Host, source: Source, column: number, values: Float64Array): Given | null {
+  const marks = values.filter((value) => value > 0);
+  const rises = marks.filter((value, i) => value > marks[i - 1]!).length;
+  if (marks.length > 1 && rises > 0.9 * (marks.length - 1)) return null;
+  const events = eventsOf(host, source, column);
+  if (!events.timesS) return null;
+  // A mark may last several rows; where there are no zeros between the marks, each row is one.
+  const isFirst = (i: number): boolean => marks.length === events.values.length || !(events.values[i - 1]! > 0);
+  const timesS = ascending(events.timesS.filter((_, i) => events.values[i]! > 0 && isFirst(i)));
+  if (!isPossibleBpm(60 / usualStep(timesS))) {
+    const cause = `${listColumns(source.file, [column])} neither lists the times of beats nor marks their rows`;
+    throw fileError(source.file.path, cause, 'If it holds the time between beats, give it as "intervals".');
+  }
+  const beats = { timesS, excluded: [] };
+  return { path: source.file.path, isOwn: source.isOwn, isTailored: false, beats, content: [timesS] };
+}
+
+/** The one unit in which these are spaced like heartbeats. */
+function likelyPerSecond(host: Host, { file }: Source, values: Float64Array): number {
+  const step = usualStep(ascending(values));
+  const units = new Set((["s", "ms", "samples"] as const).map((unit) => perSecondOf(unit, host)!));
+  const likely = [...units].filter((perSecond) => within(LIKELY_BPM, (60 * perSecond) / step));
+  if (likely.length < 2) return likely[0] ?? 1;
+  throw fileError(file.path, "its beats may be in ms or in samples", 'Say which with "unit" in "beats".');
+}
+
+function beatColumn({ file, column }: Source): number {
+  if (column !== undefined) return requireColumn(file, column);
+  const named = file.channels.findIndex(({ name }) => /\b(r?peaks?|beats?|samples?)\b/.test(words(name)));
+  const found = [timeColumn(file), named, file.channels.length === 1 ? 0 : -1].find((index) => index >= 0);
+  if (found !== undefined) return found;
+  const cure = 'Give a file with a column "time_s", or name the "column".';
+  throw fileError(file.path, `it is unclear which holds the beats: ${listColumns(file)}`, cure);
+}
+
+export async function readBeats(host: Host): Promise<Given> {
+  if (Array.isArray(host.entry.beats)) return beatsAt(host, '"beats" in the manifest', host.entry.beats);
+  const annotated = host.paths.beats === undefined ? null : annotatedBeats(host, host.paths.beats);
+  if (annotated) return annotated;
+  const source = await sourceOf(host, "beats");
+  const column = beatColumn(source);
+  const values = source.file.read([column])[0]!;
+  const isNamed = source.column !== undefined;
+  const marked = isNamed && markedBeats(host, source, column, values);
+  if (marked) return marked;
+  const perSecond =
+    perSecondOf(source.unit, host) ??
+    statedPerSecond(host, source.file.channels[column]!, values) ??
+    (isNamed || !host.isPlain ? likelyPerSecond(host, source, values) : 1);
+  const timesS = values.map((value) => value / perSecond);
+  return { ...beatsAt(host, source.file.path, timesS), isOwn: source.isOwn };
+}

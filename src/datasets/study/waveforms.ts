@@ -1,0 +1,96 @@
+// An ECG or an accelerometer, in the recording or in a file of its own.
+import { basename } from "node:path";
+import { fileError } from "../../core/errors.js";
+import { durationS } from "../../core/signal.js";
+import {
+  accelerometerColumns,
+  isBookkeeping,
+  labelOf,
+  listColumns,
+  requireColumns,
+  sureEcgColumns,
+  timeColumn,
+  words,
+} from "../../recordings/columns.js";
+import { onePiece, resampleOnto } from "../../recordings/pieces.js";
+import { readSeries } from "../../recordings/series.js";
+import { ecgReference, MIN_ECG_RATE_HZ } from "../ecg/reference.js";
+import { columnOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
+
+/** An accelerometer that covers less of the record than this gets a warning. */
+const ENOUGH_COVER = 0.9;
+
+interface Waveform {
+  samples: Float64Array;
+  fs: number;
+  /** From the first sample of the recording's file. */
+  startS: number;
+}
+
+function readWaveforms(host: Host, { file, isOwn, fs: given }: Source, columns: readonly number[]): Waveform[] {
+  const { recording } = host;
+  if (isOwn && given === undefined) {
+    const nameOf = (column: number): string => file.channels[column]!.name || labelOf(file, column);
+    return columns.map((column) => ({ ...recording.channel(nameOf(column)), startS: recording.fromS }));
+  }
+  const { channels, fs, startUnixS, firstStampS, warnings } = readSeries(file, columns, { fs: given });
+  if (!isOwn) recording.warnings.push(...warnings.map((warning) => `${basename(file.path)}: ${warning}`));
+  // A device's own clock is finer than the date beside it, where the recording has that clock too.
+  const sharesClock = firstStampS !== null && Math.abs(firstStampS - (recording.firstStampS ?? 0)) < 3600;
+  const firstS = sharesClock && firstStampS > 86_400 ? firstStampS : (startUnixS ?? firstStampS);
+  const startS = isOwn || firstS === null ? (file.cutFromS ?? 0) : firstS - recordingStartS(host, file.path, firstS);
+  return channels.map((samples) => ({ samples, fs, startS }));
+}
+
+export async function readEcg(host: Host): Promise<Given> {
+  const source = await sourceOf(host, "ecg");
+  const { file, isOwn } = source;
+  const ecg = readWaveforms(host, source, [columnOf(source, "ecg", sureEcgColumns(file))])[0]!;
+  const { samples, fs, startS } = ecg;
+  if (fs < MIN_ECG_RATE_HZ) {
+    const cause = `its ECG has ${fs} Hz, and finding R peaks needs ${MIN_ECG_RATE_HZ}`;
+    throw fileError(file.path, cause, 'Give "beats" or "rates" instead.');
+  }
+  if (isOwn && source.fs === undefined && Math.abs(samples.length / fs / durationS(host.recording.signal) - 1) > 0.05) {
+    const cure = 'Store its rate beside it, give its "fs", or give "beats" instead.';
+    throw fileError(file.path, `at ${fs} Hz its ECG does not last as long as its PPG`, cure);
+  }
+  const found = ecgReference(samples, fs);
+  const beats = {
+    timesS: found.timesS.map((timeS) => timeS + startS),
+    excluded: found.excluded.map((span) => ({ startS: span.startS + startS, endS: span.endS + startS })),
+  };
+  const isTailored = isOwn && source.fs === undefined;
+  return { path: file.path, isOwn, isTailored, beats, ecg, content: isTailored ? [] : [samples, [fs, startS]] };
+}
+
+function axesOf({ file, column, columns = column === undefined ? undefined : [column], isOwn }: Source): number[] {
+  if (columns) return columns.flatMap((name) => requireColumns(file, name));
+  const filled = [...file.channels.keys()].filter((i) => i !== timeColumn(file) && !isBookkeeping(file, i));
+  const lettered = filled.filter((i) => /^[xyz]\b/.test(words(file.channels[i]!.name)));
+  const named = accelerometerColumns(file);
+  const found = named.length > 0 ? named : [lettered, isOwn ? [] : filled].find(({ length }) => length === 3);
+  if (found) return found;
+  const cure = 'Name them, as in "accel": { "file": …, "columns": [ … ] }.';
+  throw fileError(file.path, `it is unclear which are the accelerometer's axes: ${listColumns(file)}`, cure);
+}
+
+/** The axes on the PPG's own clock. They are worn with it, so a reference's offset is not theirs. */
+export async function readAccel(host: Host): Promise<Float64Array[]> {
+  const { file, entry, recording } = host;
+  const source: Source = Array.isArray(entry.accel)
+    ? { file, isOwn: true, columns: entry.accel }
+    : await sourceOf(host, "accel");
+  const axes = readWaveforms(host, source, axesOf(source)).map(({ samples, fs, startS }) => {
+    const pieces = [{ ...onePiece(samples.length, fs)[0]!, startS: startS + (source.offsetS ?? 0) }];
+    return resampleOnto({ samples, fs, pieces }, recording.pieces, recording.signal.fs);
+  });
+  const cover = axes[0]!.filter(Number.isFinite).length / axes[0]!.length;
+  if (cover === 0) {
+    const cure = 'If its clock differs, give "offsetS" in "accel".';
+    throw fileError(source.file.path, "the accelerometer has no sample in the time of the recording", cure);
+  }
+  if (cover < ENOUGH_COVER)
+    recording.warnings.push(`The accelerometer covers ${Math.floor(100 * cover)}% of the record.`);
+  return axes;
+}
