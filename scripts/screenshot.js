@@ -4,11 +4,20 @@ import { pathToFileURL } from "node:url";
 import { launchChromium } from "./chromium.js";
 
 const out = "reports/latest/screenshot";
-execFileSync(process.execPath, ["bin/ppg-eval.js", "run", "--algorithm", "erma", "--html", "--out", out]);
+const run = ["run", "--algorithm", "fusion,erma", "--html", "--out", out];
+execFileSync(process.execPath, ["bin/ppg-eval.js", ...run]);
 
 const browser = await launchChromium();
-const page = await browser.newPage({ viewport: { width: 1000, height: 925 } });
-await page.goto(`${pathToFileURL(`${out}/report.html`)}#record=10`);
-await page.getByRole("button", { name: "Worst stretch" }).click();
-await page.screenshot({ path: "docs/record.png" });
+const page = await browser.newPage({ viewport: { width: 1000, height: 1500 } });
+await page.goto(`${pathToFileURL(`${out}/report.html`)}#record=12&method=fusion&versus=erma`);
+await page.waitForSelector("#spectrogram svg");
+const [first, last] = [
+  await page.locator(".controls").first().boundingBox(),
+  await page.locator("#spectrogram").boundingBox(),
+];
+const top = first.y - 48;
+await page.screenshot({
+  path: "docs/record.png",
+  clip: { x: 0, y: top, width: 1000, height: last.y + last.height + 8 - top },
+});
 await browser.close();

@@ -3,7 +3,11 @@ import { pathToFileURL } from "node:url";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { launchChromium } from "../../scripts/chromium.js";
+import { presetConfig } from "../algorithms/config/resolve.js";
+import { openDataset } from "../datasets/locate.js";
 import { simulate } from "../datasets/simulated/simulator.js";
+import { evaluate } from "../evaluation/report.js";
+import { ReportPage, renderOverviewPage } from "../report/html/report-page.js";
 import { ppgEval } from "../testing/command.js";
 import { scratch } from "../testing/scratch.js";
 import { csvOf, studyFiles } from "../testing/study.js";
@@ -15,11 +19,9 @@ describe.skipIf(!inject("present").chromium)("in Chromium", () => {
   });
   afterAll(() => browser.close());
 
-  /** Runs a command and opens its page. The test fails on any console error, dialog or request. */
-  async function open(line, { files = {}, name = "report.html", ...context } = {}) {
-    const cwd = scratch(files);
-    await ppgEval([...line.split(" "), "--out", "."], { cwd });
-    const url = pathToFileURL(join(cwd, name)).href;
+  /** The test fails on any console error, dialog or request. */
+  async function show(path, { hash = "", ...context } = {}) {
+    const url = pathToFileURL(path).href;
     const page = await browser.newPage(context);
     const faults = [];
     page.on("console", (message) => faults.push(message.text()));
@@ -30,11 +32,19 @@ describe.skipIf(!inject("present").chromium)("in Chromium", () => {
       await page.close();
       expect(faults).toEqual([]);
     });
-    await page.goto(url);
+    await page.goto(url + hash);
     await page.waitForSelector("figure svg");
     return page;
   }
 
+  /** Runs a command and opens its page. */
+  async function open(line, { files = {}, name = "report.html", ...context } = {}) {
+    const cwd = scratch(files);
+    await ppgEval([...line.split(" "), "--out", "."], { cwd });
+    return show(join(cwd, name), context);
+  }
+
+  const showHtml = (html, context) => show(join(scratch({ "page.html": html }), "page.html"), context);
   const titles = (page) => page.locator("figure:has(svg) figcaption").allTextContents();
   const span = async (page) => (await page.textContent("#span")).match(/[\d.]+/g).map(Number);
   const press = (page, name) => page.getByRole("button", { name }).click();
@@ -109,6 +119,110 @@ describe.skipIf(!inject("present").chromium)("in Chromium", () => {
     ],
   ])("draws the plots of: %s", async (line, name, expected) => {
     expect((await titles(await open(line, { name }))).join()).toMatch(expected);
+  });
+
+  test("the spectrogram has the pulse and the steps where they were simulated, under two methods", async () => {
+    const page = await open("run --algorithm erma,fusion --records 12 --html", { hash: "#record=12&method=fusion" });
+    await page.getByLabel("Overlay").selectOption("erma");
+    await page.waitForSelector("text=Waveform: erma");
+    await page.reload();
+    await page.waitForSelector("#spectrogram svg");
+    expect((await titles(page)).join()).toMatch(
+      /Spectrogram,Confidence.*,Waveform: fusion,Waveform: erma,Accelerometer/,
+    );
+
+    const { dotsBpm, darkness } = await page.evaluate(async () => {
+      const chart = document.querySelector("#spectrogram svg");
+      const { invert, domain } = chart.scale("y");
+      const dots = [...chart.querySelectorAll("[aria-description=accelerometer] circle")];
+      const image = chart.querySelector("image");
+      await image.decode();
+      const context = new OffscreenCanvas(3, domain[1] - domain[0]).getContext("2d");
+      context.drawImage(image, 0, 0, 3, context.canvas.height);
+      const middle = context.getImageData(1, 0, 1, context.canvas.height).data.filter((_, i) => i % 4 === 3);
+      return {
+        dotsBpm: dots.map((dot) => invert(dot.cy.baseVal.value)),
+        darkness: Object.fromEntries(Array.from(middle, (alpha, row) => [domain[1] - row, alpha])),
+      };
+    });
+    // Halfway through, the heart is at 122 bpm. The runner takes 164 ± 4 steps a minute, and swings an arm half as often.
+    const [steps, swings] = [164, 82].map((bpm) => dotsBpm.filter((dot) => Math.abs(dot - bpm) < 6).length);
+    expect([steps > 100, swings > 100, steps + swings]).toEqual([true, true, dotsBpm.length]);
+    expect(darkness[122]).toBeGreaterThan(4 * Math.max(darkness[100], darkness[142]));
+  });
+
+  test("groups, the guess's mark and subjects show, and no tick leaves its chart", async () => {
+    const files = studyFiles(["a", "b", "c"], { sinusArrhythmia: 0, scatter: 0 });
+    const study = JSON.parse(files["study.json"]);
+    for (const [i, group] of ["<rest>", "<rest>", "walk"].entries())
+      Object.assign(study.records[i], { group, subject: `p${i}` });
+    const page = await open("run --dataset study.json --algorithm erma,guess --html", {
+      files: { ...files, "study.json": JSON.stringify(study) },
+    });
+    // The records beat at 65, 70 and 75 bpm.
+    const mark = () => page.getByText(/^┆always guessing/).textContent();
+    expect(await mark()).toMatch(/80 bpm: 10.00/);
+    expect(await titles(page)).toContain("MAE held in each group");
+    const clipped = await page.$$eval("figure svg [aria-label$='tick label'] text", (ticks) =>
+      ticks.filter((tick) => {
+        const [own, chart] = [tick, tick.closest("svg")].map((node) => node.getBoundingClientRect());
+        return own.left < chart.left || own.right > chart.right;
+      }),
+    );
+    expect(clipped).toEqual([]);
+
+    await page.selectOption("#choose-group", "<rest>");
+    await page.waitForSelector("text=Records: erma, group <rest>");
+    expect([await mark(), await page.locator("#records tbody th").allTextContents()]).toEqual([
+      expect.stringMatching(/12.50/),
+      ["a", "b"],
+    ]);
+    await page.locator("#records a").last().click();
+    expect(await page.textContent(".facts")).toMatch(/Subjectp1Group<rest>/);
+  });
+
+  /** Evaluates synthetic records for a page, with `change` applied to each record's details. */
+  async function evaluated(page, records, change = (detail) => detail) {
+    const onDetail = (detail) => page.add(change(detail));
+    return evaluate([openDataset("synthetic")], [presetConfig("erma")], { records, jobs: 1, plots: true, onDetail });
+  }
+
+  test("the reference's beats stand on an ECG with a clock of its own, under the record's alignment", async () => {
+    const spikes = (timesS, fs, startS) => {
+      const samples = new Float64Array(120 * fs);
+      for (const timeS of timesS) samples.fill(1, (timeS - startS - 0.02) * fs, (timeS - startS + 0.02) * fs);
+      return { samples, fs, startS };
+    };
+    const page = new ReportPage(1);
+    const report = await evaluated(page, ["03"], (detail) => ({
+      ...detail,
+      ecg: spikes(detail.reference.heartbeats.timesS, 500, -3.3),
+    }));
+    Object.assign(report.results[0].records[0], { alignment: { offsetS: 20.5, driftPpm: -40 }, warnings: ["<b>odd"] });
+    const shown = await showHtml(page.render(report, "record"));
+    const levels = await shown.$eval("#ecg svg", (chart) =>
+      [...chart.querySelectorAll("circle")].map((dot) => Math.round(chart.scale("y").invert(dot.cy.baseVal.value))),
+    );
+    expect([levels.length, new Set(levels)]).toEqual([24, new Set([1])]);
+    expect(await shown.textContent(".facts")).toMatch(/\+20.50 s, drift -40 ppm/);
+    expect(await shown.textContent(".alert")).toBe("<b>odd");
+    expect(await shown.textContent("#hrv")).toMatch(/erma: too short for LF.*reference: LF none, HF [\d.]+ ms²/);
+  });
+
+  test("past its size a page keeps the hardest record's waveforms, and a saved report has none; both say so", async () => {
+    const page = new ReportPage(1, 30_000);
+    const report = await evaluated(page, ["03", "10", "07"]);
+    const limited = await showHtml(page.render(report), { hash: "#record=10" });
+    expect(await titles(limited)).toContain("Waveform");
+    await limited.getByLabel("Record").selectOption("03");
+    expect(await limited.textContent(".aside")).toMatch(/leaves out those of 2 of the 3 records/);
+    await limited.getByRole("link", { name: "Overview" }).click();
+    await limited.waitForSelector(`text=pool all ${3 * 111} windows`);
+
+    report.results[0].streamed = true;
+    const saved = await showHtml(renderOverviewPage(report));
+    expect(await saved.textContent(".aside")).toMatch(/saved report, which holds no waveforms/);
+    expect(await saved.locator("figure svg").first().textContent()).toMatch(/erma \(stream\)/);
   });
 
   test("a 24-hour recording opens and zooms", async () => {

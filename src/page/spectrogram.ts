@@ -16,9 +16,9 @@ const MARGIN_BPM = 20;
 /** Of a longer record this much is drawn, around the zoom: about as many windows as a screen has pixels. */
 const WIDEST_S = 3600;
 const COLUMNS = 900;
-const PIXELS_PER_DOT = 4;
+const PIXELS_PER_DOT = 7;
 /** Black at this opacity leaves the lines over it readable. */
-const DARKEST = 0.62;
+const DARKEST = 0.46;
 
 function shownSpan({ span: [startS, endS], durationS }: Zoom): TimeSpan {
   const widthS = Math.min(durationS, Math.max(WIDEST_S, endS - startS));
@@ -89,8 +89,8 @@ export function spectrogramFigure(scene: Scene, zoom: Zoom): Figure {
       y: { label: "Frequency (bpm)", domain: [LOW_BPM, topBpm] },
       marks: [
         frameImage(url),
-        ...rateMarks(scene, span, width, 0.7),
-        Plot.dot(motion, { fill: MAGENTA, r: 1.4, clip: true, ariaDescription: "accelerometer" }),
+        ...rateMarks(scene, span, width, 0.85),
+        Plot.dot(motion, { fill: MAGENTA, r: 1.6, clip: true, ariaDescription: "accelerometer" }),
         spanMark(zoom.span),
       ],
     };

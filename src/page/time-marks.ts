@@ -56,7 +56,11 @@ export interface Shading {
   spans: TimeSpan[];
 }
 
-export const artifactShading = (spans: TimeSpan[]): Shading => ({ label: "reference not used", colour: GREY, spans });
+export const artifactShading = (spans: TimeSpan[]): Shading => ({
+  label: "artifact, or no sure reference",
+  colour: GREY,
+  spans,
+});
 
 export function shadingLegend(all: readonly Shading[]): LegendEntry[] {
   return all

@@ -18,8 +18,8 @@ export function timeline(scene: Scene): Child[] {
   const zoom = new Zoom(scene.durationS, refresh);
   const whole = [
     rateFigure(scene, zoom),
-    ...qualityFigures(scene, zoom),
     ...(scene.durationS >= WINDOW_S ? [spectrogramFigure(scene, zoom)] : []),
+    ...qualityFigures(scene, zoom),
   ];
   const zoomed = signalFigures(scene, zoom);
   for (const each of [...whole, ...zoomed]) zoom.attach(each);

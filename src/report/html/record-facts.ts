@@ -16,7 +16,7 @@ function usableOf(record: RecordResult): string | undefined {
 }
 
 /** What a reader needs to judge the record's signal and reference. */
-export function recordFacts(record: RecordResult, { cut }: Result): PageRecord["facts"] {
+export function recordFacts(record: RecordResult, { cut, config }: Result): PageRecord["facts"] {
   const { subject, group, input, alignment } = record;
   const facts = {
     Subject: subject,
@@ -25,7 +25,7 @@ export function recordFacts(record: RecordResult, { cut }: Result): PageRecord["
     "Times count from": cut?.fromS ? `${cut.fromS} s into the record` : undefined,
     "Reference moved by": alignment && `${signed(alignment.offsetS, 2)} s, drift ${signed(alignment.driftPpm, 0)} ppm`,
     "Reference usable": usableOf(record),
-    "Lag of the beats": lagOf(record),
+    [`Lag of ${config.name}`]: lagOf(record),
   };
   return Object.entries(facts).flatMap(([label, text]): PageRecord["facts"] => (text ? [[label, text]] : []));
 }

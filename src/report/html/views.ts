@@ -6,6 +6,7 @@ import { durationS } from "../../core/signal.js";
 import { centreS, mergeSpans, type Span } from "../../core/spans.js";
 import { round } from "../../dsp/statistics.js";
 import type { BeatVerdicts } from "../../scoring/beat-verdicts.js";
+import { statesConfidence } from "../../scoring/confidence.js";
 import { HRV_METHOD, measureHrv, normalIntervals } from "../../scoring/hrv.js";
 import { type HrvSide, referenceSide } from "../../scoring/hrv-comparison.js";
 import { HRV_BANDS } from "../../scoring/hrv-spectrum.js";
@@ -47,8 +48,7 @@ const rateLine = (windows: readonly Rated[]): Line => lineOf(windows, ({ hrBpm }
 
 function qualityOf(windows: readonly EstimatedWindow[]): MethodView["quality"] {
   if (!windows.some(({ sqi }) => typeof sqi === "number")) return null;
-  const isIndex = windows.some(({ gate, sqi }) => gate || (sqi !== null && (sqi < 0 || sqi > 1)));
-  return { label: isIndex ? "SQI" : "Confidence", line: lineOf(windows, ({ sqi }) => sqi) };
+  return { label: statesConfidence(windows) ? "Confidence" : "SQI", line: lineOf(windows, ({ sqi }) => sqi) };
 }
 
 /** Windows overlap, so each rejected one is shown as the step around its centre. */
