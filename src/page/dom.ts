@@ -49,8 +49,9 @@ export function scrolling(label: string, table: HTMLTableElement): HTMLElement {
 }
 
 export function plainTable({ title, head, rows, numeric, note: text }: PageTable): HTMLElement {
+  const kind = (cell: string, column: number): string => (numeric[column] ? "number" : cell.length > 14 ? "words" : "");
   const row = (tag: "th" | "td", cells: string[]): HTMLElement =>
-    element("tr", {}, ...cells.map((cell, column) => element(tag, numeric[column] ? { class: "number" } : {}, cell)));
+    element("tr", {}, ...cells.map((cell, column) => element(tag, { class: kind(cell, column) }, cell)));
   const table = element(
     "table",
     {},

@@ -66,7 +66,7 @@ export function heatMapChart({ title, label, lowIsBetter, cells }: HeatMap): HTM
   return figure(title, options, [], `${label}, with coverage in brackets. Lighter is better.`).node;
 }
 
-export function curvesChart({ title, x, y, note, points: all }: Curves, colourOf: ColourOf): HTMLElement {
+export function curvesChart({ title, x, y, xRange, note, points: all }: Curves, colourOf: ColourOf): HTMLElement {
   const everyMethod = [...new Set(all.map(({ method }) => method))];
   const methods = everyMethod.slice(0, MAX_CHARTED_METHODS);
   const points = all.filter(({ method }) => methods.includes(method));
@@ -76,7 +76,7 @@ export function curvesChart({ title, x, y, note, points: all }: Curves, colourOf
     height: 320,
     color: { type: "identity" },
     symbol: { type: "identity" },
-    x: { label: x, nice: true, inset: 8, ticks: width / 80 },
+    x: { label: x, domain: xRange, nice: true, inset: 8, ticks: width / 80 },
     y: { label: y, grid: true, nice: true, zero: !y.includes("%") },
     marks: [
       Plot.line(points, { x: "x", y: "y", z: "method", stroke: colour, sort: "x", strokeWidth: 2 }),

@@ -12,10 +12,10 @@ const BAND_HZ = [0.4, 8] as const;
 const COARSEST_BIN_BPM = 1.5;
 const MAX_MISSING_SHARE = 0.25;
 
-const MAX_LINES = 4;
+const MAX_LINES = 6;
 /** A line's power must be this share of its window's strongest, and this many times the window's median. */
-const LEAST_SHARE_OF_WINDOW = 0.05;
-const LEAST_TIMES_MEDIAN = 12;
+const LEAST_SHARE_OF_WINDOW = 0.015;
+const LEAST_TIMES_MEDIAN = 8;
 /** It must also be this share of what the record's lively windows reach, or a resting arm's tremor would show. */
 const LEAST_SHARE_OF_LIVELY = 0.005;
 

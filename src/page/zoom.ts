@@ -3,7 +3,7 @@ import { element } from "./dom.js";
 import type { Figure } from "./figure.js";
 import { currentRoute, remember } from "./route.js";
 
-const FIRST_VIEW_S = 20;
+const FIRST_VIEW_S = innerWidth < 600 ? 8 : 20;
 const NARROWEST_S = 0.5;
 const LEAST_DRAG_PIXELS = 6;
 

@@ -68,6 +68,7 @@ export function confidenceCurves(results: readonly Result[], group?: string): Cu
     note,
     x: "Confidence, at the middle of each band",
     y,
+    xRange: [0, 1],
     points: bands.flatMap((band) =>
       point(band.method, band.x, band[key], `${band.windows} windows at ${figure(band.from)} to ${figure(band.to)}`),
     ),

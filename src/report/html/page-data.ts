@@ -162,6 +162,7 @@ export interface Curves {
   title: string;
   x: string;
   y: string;
+  xRange?: [number, number];
   points: { method: string; x: number; y: number; detail?: string }[];
 }
 
