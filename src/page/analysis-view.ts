@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import type { AnalysisData } from "../report/html/page-data.js";
 import { INK, methodColours } from "./colours.js";
-import { alert, type Child, plainTable } from "./dom.js";
+import { alert, aside, type Child, plainTable } from "./dom.js";
 import { figure } from "./figure.js";
 import { hrvSection } from "./hrv-charts.js";
 import { sceneOf } from "./scene.js";
@@ -29,6 +29,7 @@ export function analysisView(data: AnalysisData): Child[] {
   return [
     plainTable(data.summary),
     ...data.warnings.map(alert),
+    data.axisNote && aside(data.axisNote),
     ...timeline(scene),
     data.spectrum.length > 0 && spectrumChart(data, colour),
     hrvSection(scene, data.hrv),

@@ -225,6 +225,12 @@ describe.skipIf(!inject("present").chromium)("in Chromium", () => {
     expect(await saved.locator("figure svg").first().textContent()).toMatch(/erma \(stream\)/);
   });
 
+  test("a part of a recording says where its time axis starts", async () => {
+    const files = { "a.csv": csvOf(simulate({ fs: 50 }).signal) };
+    const page = await open("analyze a.csv --algorithm erma --from-s 20 --html", { files });
+    expect(await page.textContent(".aside")).toMatch(/0 s here is 20 s there/);
+  });
+
   test("a 24-hour recording opens and zooms", async () => {
     const files = { "day.csv": csvOf(simulate({ fs: 20, durationS: 86_400 }).signal) };
     const page = await open("analyze day.csv --algorithm erma --html", { files });

@@ -4,7 +4,8 @@ import type { DetailedAnalysis } from "../../analysis/analyze.js";
 import type { Signal } from "../../core/signal.js";
 import { bandPass } from "../../dsp/iir-filter.js";
 import { welch } from "../../dsp/spectrum.js";
-import { extent } from "../../dsp/statistics.js";
+import { extent, round } from "../../dsp/statistics.js";
+import type { Piece } from "../../recordings/pieces.js";
 import { analysisTable } from "../analysis.js";
 import { renderDocument } from "./document.js";
 import { pack, packSeries, pageTable } from "./pack.js";
@@ -14,6 +15,7 @@ import { HRV_LEGEND, methodView, recordView } from "./views.js";
 const SEGMENT_S = 20;
 const SHOWN_BPM = [20, 300] as const;
 const BLOCK_S = 600;
+const LISTED_PIECES = 12;
 
 /** In blocks, so that a day's recording is not copied whole. */
 function spectrumOf({ ppg, fs }: Signal): Point[] {
@@ -31,9 +33,17 @@ function spectrumOf({ ppg, fs }: Signal): Point[] {
   return max > 0 ? shown.map(([bpm, power]) => [bpm, power / max]) : [];
 }
 
+/** The plots lay the pieces end to end, whereas the exports and warnings count from the file's first sample. */
+function axisNote(pieces: readonly Piece[]): string | null {
+  if (pieces.every(({ signalS, startS }) => signalS === startS)) return null;
+  const starts = pieces.map(({ signalS, startS }) => `${round(signalS, 1)} s here is ${round(startS, 1)} s there`);
+  const more = pieces.length > LISTED_PIECES ? "; …" : "";
+  return `The plots' time is not the recording's: ${starts.slice(0, LISTED_PIECES).join("; ")}${more}.`;
+}
+
 export function renderAnalysisPage({
   analysis,
-  recording: { signal, camera },
+  recording: { signal, camera, pieces },
   estimate,
   intervals,
 }: DetailedAnalysis): string {
@@ -57,6 +67,7 @@ export function renderAnalysisPage({
     hrv: HRV_LEGEND,
     summary: pageTable({ ...analysisTable(analysis), title: undefined, note: undefined }),
     warnings: analysis.warnings,
+    axisNote: axisNote(pieces),
     record: recordView({ signal, reference: {} }),
     view: pack(view),
     spectrum: spectrumOf(signal),

@@ -200,6 +200,8 @@ export interface AnalysisData {
   hrv: HrvLegend;
   summary: PageTable;
   warnings: string[];
+  /** Where the plots' time is not the recording's. */
+  axisNote: string | null;
   record: RecordView;
   view: Packed<MethodView>;
   /** Rate in bpm, and power as a share of the peak. */

@@ -7,7 +7,7 @@ import { pack } from "./pack.js";
 import type { MethodView, Packed, RecordView } from "./page-data.js";
 import { methodView, recordView } from "./views.js";
 
-/** A browser opens this much in about a second, and the command holds a few copies of it as it writes the page. */
+/** A browser opens this much in a second or two, and the command holds a few copies of it as it writes the page. */
 export const MAX_VIEW_BYTES = 40e6;
 /** Larger than any error, yet finite, so that a median can be taken. */
 const FAILURE_BPM = 1e6;
