@@ -50,6 +50,7 @@ const builds = await Promise.all([
   build(entry("index", "src/index.ts")),
   build({ ...entry("cli", "src/cli/main.ts"), ...throughRequire }),
   build({ ...entry("worker", "src/evaluation/worker.ts"), ...throughRequire }),
+  build({ ...entry("scan", "src/datasets/found/scan.ts"), ...throughRequire }),
   build({
     ...shared,
     entryPoints: [

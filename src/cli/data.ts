@@ -1,5 +1,5 @@
 import type { OpenDataset } from "../datasets/dataset.js";
-import { DEFAULT_DATA_DIR, MissingData, openDataset } from "../datasets/locate.js";
+import { DEFAULT_DATA_DIR, isSearched, MissingData, openDataset } from "../datasets/locate.js";
 import { DATASETS } from "../datasets/registry.js";
 import type { Io } from "./io.js";
 import { tell, warn } from "./output.js";
@@ -45,18 +45,26 @@ async function agreesToFetch(name: string, io: Io): Promise<boolean> {
   return /^\s*y/i.test(value ?? "");
 }
 
+/** As `openDataset`, but a folder or a collection is searched in this process. */
+export async function findDataset(name: string, dataDir: string): Promise<OpenDataset> {
+  if (!isSearched(name)) return openDataset(name, dataDir);
+  const { openFound } = await import("../datasets/found/open.js");
+  return openFound(name);
+}
+
 /** Opens the datasets, fetching any that are missing if the user says so. */
 export async function openDatasets(names: readonly string[], options: DataOptions, io: Io): Promise<OpenDataset[]> {
   const dataDir = dataDirOf(options, io);
   // Every name is checked before anything is downloaded.
-  const found = names.map((name) => {
+  const found: (OpenDataset | MissingData)[] = [];
+  for (const name of names) {
     try {
-      return openDataset(name, dataDir);
+      found.push(await findDataset(name, dataDir));
     } catch (error) {
-      if (error instanceof MissingData && DATASETS[name]!.publisher) return error;
-      throw error;
+      if (!(error instanceof MissingData && DATASETS[name]!.publisher)) throw error;
+      found.push(error);
     }
-  });
+  }
   const datasets: OpenDataset[] = [];
   for (const entry of found) {
     if (entry instanceof MissingData) {

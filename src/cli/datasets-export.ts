@@ -6,7 +6,7 @@ import type { OpenDataset, RecordSource } from "../datasets/dataset.js";
 import { loadRecord } from "../datasets/load.js";
 import { signalCsv } from "../datasets/signal-csv.js";
 import type { Cut } from "../formats/channels.js";
-import { fileName } from "../report/file-name.js";
+import { fileName } from "../system/file-name.js";
 import { writeFolder } from "../system/staged-folder.js";
 import { type DataOptions, openDatasets } from "./data.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";

@@ -1,12 +1,12 @@
 import { statSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { InputError } from "../core/errors.js";
-import { expectedRecords, fetchCommand, findRecords, openDataset } from "../datasets/locate.js";
+import { expectedRecords, fetchCommand, findRecords } from "../datasets/locate.js";
 import { DATASETS, SYNTHETIC } from "../datasets/registry.js";
 import { SYNTHETIC_DESCRIPTION, SYNTHETIC_RECORDS } from "../datasets/simulated/synthetic.js";
 import { type Verification, verifyDataset } from "../datasets/verify.js";
 import { printable } from "../report/terminal.js";
-import { type DataOptions, dataDirOf, fetchWithProgress } from "./data.js";
+import { type DataOptions, dataDirOf, fetchWithProgress, findDataset } from "./data.js";
 import { exportSignals } from "./datasets-export.js";
 import { collect, DATASET, FLAGS, type Handle } from "./flags.js";
 import { EXIT, type ExitCode, type Io } from "./io.js";
@@ -103,7 +103,8 @@ async function verify([name]: string[], options: DataOptions & { json?: boolean 
     throw new InputError(`there is no dataset in ${dataDir}. "ppg-eval datasets list" says how to get them.`);
   }
   const verifications: Verification[] = [];
-  for (const dataset of names.map((known) => openDataset(known, dataDir))) {
+  for (const known of names) {
+    const dataset = await findDataset(known, dataDir);
     const progress = await startProgress(io, "Verifying", "records");
     verifications.push(await verifyDataset(dataset, progress.update).finally(progress.stop));
   }

@@ -54,10 +54,10 @@ export interface Dataset {
   load(source: RecordSource, options?: LoadOptions): Promise<Recording>;
 }
 
-/** A built-in dataset or a manifest, found and ready to load. */
+/** A built-in dataset, a manifest, a folder or a collection, found and ready to load. */
 export interface OpenDataset {
   name: string;
-  /** Selects the loader in `loadRecord`: a built-in dataset's name, or "manifest". */
+  /** Selects the loader in `loadRecord`: a built-in dataset's name, "manifest" or "found". */
   loader: string;
   /** How many records a complete copy has. */
   expectedRecords: number;

@@ -2,12 +2,12 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { expectClose } from "../testing/close.js";
+import { simulatedPair } from "../testing/dataset-files.js";
 import { scratch } from "../testing/scratch.js";
 import { cached } from "./cache.js";
 import { ecgReference } from "./ecg/reference.js";
 import { fingerprint, loadRecord } from "./load.js";
 import { openDataset } from "./locate.js";
-import { simulate } from "./simulated/simulator.js";
 
 const fixture = (name) => readFileSync(`src/datasets/fixtures/simulated-${name}.mat`);
 
@@ -17,16 +17,7 @@ function loadFirst(name, files) {
   return loadRecord(dataset, dataset.records[0]);
 }
 
-/** Narrow R waves at the beats, with broad T waves after them. */
-function simulatedEcg(beatsS, fs, durationS) {
-  const bell = (offsetS, widthS) => Math.exp(-0.5 * (offsetS / widthS) ** 2);
-  return Float64Array.from({ length: durationS * fs }, (_, i) =>
-    beatsS.reduce((sum, beatS) => sum + bell(i / fs - beatS, 0.012) + 0.4 * bell(i / fs - beatS - 0.25, 0.05), 0),
-  );
-}
-
-const { signal, beatsS } = simulate({ fs: 125, durationS: 20 });
-const ecg = simulatedEcg(beatsS, 125, 20);
+const { signal, ecg, beatsS } = simulatedPair();
 const rows = (header, row) => `${header}\n${Array.from(signal.ppg, row).join("\n")}\n`;
 
 describe("capnobase", () => {
@@ -43,7 +34,7 @@ describe("capnobase", () => {
     expect(reference.rates[0]).toEqual({ timeS: expect.closeTo(1.2, 9), hrBpm: 75 });
   });
 
-  test("the CSV edition, without its _param.csv", async () => {
+  test("the CSV edition, without its _param.csv, and as .tab files", async () => {
     const files = {
       "0001_8min_signal.csv": rows('"co2_y","pleth_y"', (value) => `1,${value}`),
       "0001_8min_labels.csv":
@@ -57,6 +48,11 @@ describe("capnobase", () => {
       [{ startS: 0, endS: 0.1 }],
     ]);
     expect(fingerprint(loaded.ppg)).toBe(fingerprint(signal.ppg));
+    const asTabs = Object.entries(files).map(([name, text]) => [
+      name.replace("csv", "tab"),
+      text.replaceAll(",", "\t"),
+    ]);
+    expect(await loadFirst("capnobase", Object.fromEntries(asTabs))).toEqual({ signal: loaded, reference });
     const { "0001_8min_labels.csv": _, ...unlabelled } = files;
     await expect(loadFirst("capnobase", unlabelled)).rejects.toThrow(/0001_8min_labels\.csv: the file is missing/);
   });

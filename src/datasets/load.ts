@@ -1,24 +1,46 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
+import { InputError } from "../core/errors.js";
 import { lookUp } from "../core/names.js";
 import type { Recording } from "../core/reference.js";
 import { validate } from "../core/validate.js";
 import { workspace } from "../dsp/workspace.js";
 import { cutRecording } from "./cut.js";
 import type { LoadOptions, OpenDataset, RecordSource } from "./dataset.js";
-import { DATASETS, SYNTHETIC } from "./registry.js";
+import { loadElement } from "./found/collection-record.js";
+import { DATASETS, FOUND, SYNTHETIC } from "./registry.js";
 import { SYNTHETIC_RECORDS, syntheticRecord } from "./simulated/synthetic.js";
 import { loadManifestRecord } from "./study/manifest-record.js";
 
 type Load = (source: RecordSource, options: LoadOptions) => Promise<Recording>;
 
+/** For a loader that reads a record whole. */
+const thenCut =
+  (load: Load): Load =>
+  async (source, { withEcg, ...cut }) =>
+    cutRecording(await load(source, { withEcg }), cut, source.id);
+
+async function loadSynthetic({ id }: RecordSource): Promise<Recording> {
+  lookUp("synthetic record", id, SYNTHETIC_RECORDS);
+  return syntheticRecord(id);
+}
+
+/** A user's recording is cut as it is read, since a WFDB record may last days. */
+function loadOwn(source: RecordSource, options: LoadOptions): Promise<Recording> {
+  const { id, files } = source;
+  if (!source.options || !(files.ppg ?? files.collection)) {
+    throw new InputError(
+      `loadRecord: record ${id} is not one of this dataset's. Take it from the dataset's "records".`,
+    );
+  }
+  return files.collection ? thenCut(loadElement)(source, options) : loadManifestRecord(source, options);
+}
+
 const LOADERS: Readonly<Record<string, Load>> = {
-  ...Object.fromEntries(Object.entries(DATASETS).map(([name, { load }]) => [name, load])),
-  async [SYNTHETIC]({ id }: RecordSource): Promise<Recording> {
-    lookUp("synthetic record", id, SYNTHETIC_RECORDS);
-    return syntheticRecord(id);
-  },
-  manifest: loadManifestRecord,
+  ...Object.fromEntries(Object.entries(DATASETS).map(([name, { load }]) => [name, thenCut(load)])),
+  [SYNTHETIC]: thenCut(loadSynthetic),
+  manifest: loadOwn,
+  [FOUND]: loadOwn,
 };
 
 const loadArguments = z.object({
@@ -39,8 +61,7 @@ export async function loadRecord(
   options: LoadOptions = {},
 ): Promise<Recording> {
   validate(loadArguments, { dataset, source, options }, "loadRecord");
-  const { withEcg, ...cut } = options;
-  return cutRecording(await lookUp("loader", dataset.loader, LOADERS)(source, { withEcg }), cut, source.id);
+  return lookUp("loader", dataset.loader, LOADERS)(source, options);
 }
 
 /** In single precision, so that a record has one fingerprint in every edition, however its decimals were stored. */

@@ -1,8 +1,11 @@
 import { type Dirent, existsSync, readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import * as z from "zod";
 import { fileError, InputError } from "../core/errors.js";
 import { unknownName } from "../core/names.js";
+import { validate } from "../core/validate.js";
 import type { OpenDataset, RecordSource } from "./dataset.js";
+import { openFoundNow } from "./found/open-now.js";
 import { DATASETS, SYNTHETIC } from "./registry.js";
 import { SYNTHETIC_RECORDS } from "./simulated/synthetic.js";
 import { openManifest } from "./study/manifest.js";
@@ -67,20 +70,31 @@ export class MissingData extends InputError {
   }
 }
 
-/** Finds a built-in dataset by its name, or a user's by the path of its manifest. */
+/** Whether the name is that of a folder or a collection, whose records have to be searched for. */
+export function isSearched(name: string): boolean {
+  if (name === SYNTHETIC || Object.hasOwn(DATASETS, name) || !existsSync(name)) return false;
+  return /\.mat$/i.test(name) || statSync(name).isDirectory();
+}
+
+function openSynthetic(): OpenDataset {
+  const records = Object.keys(SYNTHETIC_RECORDS)
+    .sort()
+    .map((id) => ({ id, files: {} }));
+  return { name: SYNTHETIC, loader: SYNTHETIC, expectedRecords: records.length, simulated: true, records };
+}
+
+/** Finds a built-in dataset by its name, or a user's by the path of a manifest, a folder or a ppg-beats collection. */
 export function openDataset(name: string, dataDir: string = DEFAULT_DATA_DIR): OpenDataset {
+  validate(z.object({ name: z.string(), dataDir: z.string() }), { name, dataDir }, "openDataset");
+  if (isSearched(name)) return openFoundNow(name);
   if (/\.json$/i.test(name)) return openManifest(name);
-  if (name === SYNTHETIC) {
-    const records = Object.keys(SYNTHETIC_RECORDS)
-      .sort()
-      .map((id) => ({ id, files: {} }));
-    return { name, loader: name, expectedRecords: records.length, simulated: true, records };
-  }
-  if (/[./]/.test(name) && existsSync(name)) {
+  if (name === SYNTHETIC) return openSynthetic();
+  if (/[./\\]/.test(name)) {
+    if (!existsSync(name)) throw fileError(name, "there is no such file or folder", "Check the path.");
     throw fileError(
       name,
-      "it is not a dataset's name or a JSON manifest",
-      'For one recording use "ppg-eval analyze"; for a folder of public data, --data-dir.',
+      "it is not a dataset's name, a JSON manifest, a folder or a MAT collection",
+      'For one recording use "ppg-eval analyze". Unpack an archive, or import it with "ppg-eval datasets fetch".',
     );
   }
   if (!Object.hasOwn(DATASETS, name)) throw unknownName("dataset", name, [SYNTHETIC, ...Object.keys(DATASETS)]);

@@ -19,3 +19,6 @@ export const DATASETS: Readonly<Record<string, Dataset>> = {
 };
 
 export const SYNTHETIC = "synthetic";
+
+/** The loader of records that were found in a folder or a collection. */
+export const FOUND = "found";

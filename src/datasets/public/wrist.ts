@@ -7,7 +7,7 @@ import { openChannels } from "../../formats/open.js";
 import { readAnnotatedBeats } from "../../formats/wfdb/annotations.js";
 import { requireColumn } from "../../recordings/columns.js";
 import type { Dataset, LoadOptions, RecordSource } from "../dataset.js";
-import { fileOf, filesByRole } from "./files.js";
+import { fileOf, filesByRole, readIntact } from "./files.js";
 import { computedWindows } from "./wearable-windows.js";
 
 const CHANNELS = ["wrist_ppg", ...["x", "y", "z"].map((axis) => `wrist_low_noise_accelerometer_${axis}`)];
@@ -22,7 +22,7 @@ async function load(source: RecordSource, { withEcg }: LoadOptions = {}): Promis
   const columns = CHANNELS.map((name) => requireColumn(file, name));
   const fs = file.channels[columns[0]!]!.fs!;
   checkRate(fs, file.path);
-  const channels = file.read(columns);
+  const channels = readIntact(file, columns);
   // The wrist's sensor stops before the chest's, and its channels are padded with invalid samples.
   const length = channels[0]!.findLastIndex(Number.isFinite) + 1;
   if (length === 0) throw fileError(file.path, "its PPG has no valid sample", GET_AGAIN);
