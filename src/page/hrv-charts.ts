@@ -63,11 +63,13 @@ function poincareCharts(sides: readonly Side[]): HTMLElement[] {
 function spectrumChart(sides: readonly Side[], { bands, method }: HrvLegend): Child {
   const spectra = sides.flatMap(({ name, colour, spectrum }) => (spectrum ? { name, colour, ...spectrum } : []));
   if (spectra.length === 0) return null;
+  // Slow drift below the bands can dwarf them, so it may run off the top.
+  const peaks = spectra.map(({ density, binHz }) => extent(density.subarray(Math.ceil(bands[0]!.lowHz / binHz))).max);
   const options = (width: number): Plot.PlotOptions => ({
     height: 260,
-    marginLeft: 68,
+    marginLeft: 76,
     x: { label: "Frequency (Hz)", ticks: width / 90 },
-    y: { label: "Power (ms²/Hz)", grid: true, nice: true, zero: true, ticks: 5 },
+    y: { label: "Power (ms²/Hz)", grid: true, nice: true, domain: [0, Math.max(...peaks) || 1], ticks: 5 },
     marks: [
       ...bands.map(({ lowHz, highHz }, i) =>
         Plot.rect([0], { x1: lowHz, x2: highHz, fill: GREY, fillOpacity: i % 2 ? 0.1 : 0.22 }),
@@ -76,7 +78,7 @@ function spectrumChart(sides: readonly Side[], { bands, method }: HrvLegend): Ch
       ...spectra.map(({ density, binHz, colour }) =>
         Plot.line(
           Array.from(density, (power, bin) => [bin * binHz, power]),
-          { stroke: colour, strokeWidth: colour === INK ? 1.1 : 2.4 },
+          { stroke: colour, strokeWidth: colour === INK ? 1.1 : 2.4, clip: true },
         ),
       ),
     ],

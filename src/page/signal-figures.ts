@@ -17,14 +17,20 @@ import type { Zoom } from "./zoom.js";
 
 const LINE_COLOURS = [INK, VERMILION, BLUE, ORANGE];
 
+const MAX_TICK_LENGTH = 8;
 const ARBITRARY = "a.u.";
+
+function levelText(level: number): string {
+  const rounded = Number(level.toPrecision(7));
+  return String(rounded).length > MAX_TICK_LENGTH ? rounded.toExponential().replace("+", "") : String(rounded);
+}
 
 /** Raw counts need the room that a label would take. */
 function levelAxis(unit: string): Plot.ScaleOptions {
   return {
     label: unit === ARBITRARY ? null : unit,
     ticks: 4,
-    tickFormat: (level) => String(Number(level.toPrecision(7))),
+    tickFormat: levelText,
   };
 }
 

@@ -14,7 +14,7 @@ const LOW_BPM = 20;
 const LEAST_TOP_BPM = 220;
 const MARGIN_BPM = 20;
 /** Of a longer record this much is drawn, around the zoom: about as many windows as a screen has pixels. */
-const WIDEST_S = 3600;
+const WIDEST_S = 7200;
 const COLUMNS = 900;
 const PIXELS_PER_DOT = 7;
 /** Black at this opacity leaves the lines over it readable. */

@@ -35,9 +35,11 @@ function spectrumOf({ ppg, fs }: Signal): Point[] {
 
 /** The plots lay the pieces end to end, whereas the exports and warnings count from the file's first sample. */
 function axisNote(pieces: readonly Piece[]): string | null {
-  if (pieces.every(({ signalS, startS }) => signalS === startS)) return null;
-  const starts = pieces.map(({ signalS, startS }) => `${round(signalS, 1)} s here is ${round(startS, 1)} s there`);
-  const more = pieces.length > LISTED_PIECES ? "; …" : "";
+  const starts = pieces
+    .filter(({ signalS, startS }) => signalS !== startS)
+    .map(({ signalS, startS }) => `${round(signalS, 1)} s here is ${round(startS, 1)} s there`);
+  if (starts.length === 0) return null;
+  const more = starts.length > LISTED_PIECES ? "; …" : "";
   return `The plots' time is not the recording's: ${starts.slice(0, LISTED_PIECES).join("; ")}${more}.`;
 }
 
