@@ -60,7 +60,13 @@ export interface Recording {
   reference: Reference;
   origin?: Origin;
   /** Only where it was asked for. Its first sample is at `startS` on the PPG's clock. */
-  ecg?: { samples: Float64Array; fs: number; startS: number };
+  ecg?: {
+    samples: Float64Array;
+    fs: number;
+    startS: number;
+    /** Beats that gave the reference's rates but are not scored, on the PPG's clock. */
+    beatsS?: number[];
+  };
 }
 
 /** 60 / interval at the later beat, for intervals clear of the excluded spans. */
