@@ -59,6 +59,8 @@ export interface Recording {
   signal: Signal;
   reference: Reference;
   origin?: Origin;
+  /** Doubts about a built-in dataset's files, such as a failed checksum. */
+  warnings?: string[];
   /** Only where it was asked for. Its first sample is at `startS` on the PPG's clock. */
   ecg?: {
     samples: Float64Array;

@@ -29,7 +29,8 @@ export function loadForScoring(job: RecordJob): Promise<LoadedRecord> {
     const recording = await loadRecord(job, source, { ...cut, withEcg });
     const { signal, reference, origin } = recording;
     const referenceHrv = referenceSide(reference);
-    const warnings = origin?.warnings.length ? origin.warnings : undefined;
+    const doubts = origin?.warnings ?? recording.warnings;
+    const warnings = doubts?.length ? doubts : undefined;
     return {
       ...recording,
       facts: { fingerprint: fingerprint(signal.ppg), guess: guessErrors(reference), ...origin, warnings },
