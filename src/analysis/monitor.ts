@@ -17,6 +17,15 @@ export interface Frame {
   accel?: readonly number[];
 }
 
+const SAMPLE_SHAPE = "a sample is a number, or { ppg, extraPpg, accel } with equally many values each time.";
+
+function frameOf(sample: number | Frame): Required<Frame> {
+  if (typeof sample !== "object" || sample === null) return { ppg: sample, extraPpg: [], accel: [] };
+  const { ppg, extraPpg = [], accel = [] } = sample;
+  if (typeof ppg !== "number" || !Array.isArray(extraPpg) || !Array.isArray(accel)) throw new InputError(SAMPLE_SHAPE);
+  return { ppg, extraPpg, accel };
+}
+
 /** Rates live samples at every step, in constant memory. A stream runs on; any other method sees the latest window. */
 export class Monitor {
   private readonly rater: Rater;
@@ -44,15 +53,13 @@ export class Monitor {
 
   /** Takes one sample, NaN if it is missing. True means that `read` is due before the next one. */
   push(sample: number | Frame): boolean {
-    const { ppg, extraPpg = [], accel = [] }: Frame = typeof sample === "object" && sample ? sample : { ppg: sample };
+    const { ppg, extraPpg, accel } = frameOf(sample);
     const values = [ppg].concat(extraPpg, accel);
     if (this.received === 0) {
       this.channels = values.map(() => []);
       this.ppgCount = 1 + extraPpg.length;
     }
-    if (values.length !== this.channels.length || (typeof sample === "object" && sample && typeof ppg !== "number")) {
-      throw new InputError("a sample is a number, or { ppg, extraPpg, accel } with equally many values each time.");
-    }
+    if (values.length !== this.channels.length) throw new InputError(SAMPLE_SHAPE);
     for (const [i, channel] of this.channels.entries()) channel.push(values[i]!);
     this.fresh++;
     return ++this.received >= this.dueAt;

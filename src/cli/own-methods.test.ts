@@ -2,16 +2,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, inject, test, vi } from "vitest";
 import { ppgEval, start } from "../testing/command.js";
-import { scratch } from "../testing/scratch.js";
+import { isAlive, RUN, runOnStudy as run } from "../testing/programs.js";
 import { studyFiles, textOf } from "../testing/study.js";
-
-const RUN = ["run", "--dataset", "study.json", "--json", "--algorithm"];
-
-async function run(algorithms, files = {}, ...flags) {
-  const cwd = scratch({ ...studyFiles(["a", "b"]), ...files });
-  const { code, stdout, stderr } = await ppgEval([...RUN, algorithms, ...flags], { cwd });
-  return { cwd, code, stderr, stdout, results: stdout && JSON.parse(stdout).results };
-}
 
 const program = (source, more = {}) => ({
   "own/mine.json": JSON.stringify({ command: ["node", "mine.cjs", "$HOME; x"], ...more }),
@@ -20,15 +12,6 @@ const program = (source, more = {}) => ({
 
 /** Only a case that is meant to time out gets a short limit, so that a slow machine fails no other. */
 const timeoutFor = (message) => (message.source.includes("timed out") ? 2 : 60);
-
-function isAlive(pid) {
-  try {
-    process.kill(pid, 0);
-    return !/\) Z /.test(textOf(`/proc/${pid}/stat`));
-  } catch {
-    return false;
-  }
-}
 
 test("the JavaScript example finds the beats", async () => {
   const { code, results } = await run(resolve("examples/threshold.mjs"));
@@ -83,7 +66,7 @@ test.each([
     }`.replace("FIRST", studyFiles(["a"])["r0.csv"].split(/[,\n]/)[5]),
     "mine.json": JSON.stringify({ detector: { type: "module", path: "mine.mjs", timeoutS: timeoutFor(message) } }),
   };
-  const { code, results, cwd } = await run("msptd,mine.json,erma", files, "--jobs", "1");
+  const { code, results, cwd } = await run("msptd,mine.json,erma", files, ["--jobs", "1"]);
   expect([code, ...results.map(({ summary }) => summary.failed)]).toEqual([3, 0, 1, 0]);
   expect(results[1].records[0].error).toMatch(message);
   expect(await ppgEval(["analyze", "r0.csv", "--algorithm", "mine.json"], { cwd })).toMatchObject({
@@ -95,6 +78,9 @@ test.each([
 test.each([
   ["export const other = 1;", /exports no function named detector/],
   ["export function (", /cannot be loaded/],
+  ['\nthrow new Error("no licence")', /threw at line 2: no licence. Check the code that runs/],
+  ['import "no-such-package";', /no-such-package.*Install what it imports/],
+  ["module.exports = {};", /must be an ES module/],
   ["process.exit(0)", /exited while loading/],
 ])("a module that is no method is refused: %s", async (source, message) => {
   expect(await run("mine.mjs", { "mine.mjs": source })).toMatchObject({
@@ -105,7 +91,7 @@ test.each([
 
 test("Ctrl-C ends the run and its programs, and leaves the earlier report whole", async () => {
   const source = 'require("fs").writeFileSync("pid", String(process.pid)); setInterval(() => {}, 99)';
-  const { cwd } = await run("erma", program(source), "--out", "o");
+  const { cwd } = await run("erma", program(source), ["--out", "o"]);
   const before = textOf(cwd, "o/report.json");
   const { child, done } = start([...RUN, "erma,own/mine.json", "--out", "o", "--export", "--jobs", "1"], { cwd });
   await vi.waitUntil(() => existsSync(join(cwd, "own/pid")) && textOf(cwd, "own/pid"), 60_000);

@@ -105,7 +105,7 @@ export class LastingProgram {
   private hold(method: "ref" | "unref"): void {
     const { process: child } = this.child;
     child[method]();
-    for (const pipe of [child.stdin, child.stdout, child.stderr]) (pipe as Socket)[method]?.();
+    for (const pipe of [child.stdin, child.stdout, child.stderr]) if (!pipe.destroyed) (pipe as Socket)[method]();
   }
 
   private wait(exchange: Exchange, endsInput: boolean): Promise<void> {
