@@ -103,7 +103,11 @@ function fingerprintOf(
 function checkUsable({ beats, windows }: Reference, path: string): void {
   if (beats?.timesS.some((timeS) => !touches(beats.excluded, timeS)) || windows?.some(({ hrBpm }) => hrBpm !== null))
     return;
-  throw fileError(path, "its reference has no beat or rate outside the artifacts", "Check its entry in the manifest.");
+  throw fileError(
+    path,
+    "its reference has no beat or rate outside the artifacts",
+    "Check its reference, and any artifacts or cut.",
+  );
 }
 
 async function assemble(host: Host, withEcg: boolean): Promise<Recording> {

@@ -57,8 +57,8 @@ export function matchesOf(folder: string, pattern: string): Match[] {
   return matches.filter(({ path }) => existsSync(path));
 }
 
-/** Puts the matches in place of the stars, in order. Further stars stay. */
+/** Puts the matches in place of the stars, in order, and the second in place of "{2}". Further stars stay. */
 export function filledIn(text: string, stars: readonly string[]): string {
   let next = 0;
-  return text.replace(/\*/g, () => stars[next++] ?? "*");
+  return text.replace(/\*|\{(\d)\}/g, (mark, number) => stars[number ? number - 1 : next++] ?? mark);
 }

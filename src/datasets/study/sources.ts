@@ -141,7 +141,11 @@ export async function withKeysForFlags<T>(where: string, read: () => Promise<T>)
   try {
     return await read();
   } catch (error) {
-    if (error instanceof InputError) error.message = error.message.replace(/ --(fs|column)\b/g, ` "$1" in ${where}`);
+    if (error instanceof InputError) {
+      error.message = error.message
+        .replace(/ --(fs|column)\b/g, ` "$1" in ${where}`)
+        .replace("Check --from-s and --to-s.", 'Check "fromS" and "toS", or --from-s and --to-s.');
+    }
     throw error;
   }
 }

@@ -1,19 +1,21 @@
 // Slides short stretches of the PPG's intervals along the whole reference, and finds the line through their best places.
 import { indexOfMax } from "../../../dsp/peaks.js";
 import { mean } from "../../../dsp/statistics.js";
-import { type Shift, shiftAtS, shiftThrough, toReferenceS } from "./shift.js";
+import { type Shift, shiftThrough, toReferenceS } from "./shift.js";
 import { GRID_S, type Interval, LEVELS, levelAt, type Tachogram } from "./tachogram.js";
 
 /** Far beyond any crystal, since a sensor's nominal rate may be this far from its true one. */
-export const MAX_DRIFT_PPM = 10_000;
+const MAX_DRIFT_PPM = 10_000;
 /** Short enough for that drift not to matter within a stretch. */
 const STRETCH = { intervals: 24, longestS: 40 };
-/** A longer recording is sampled evenly, and more thinly against a reference of many hours. */
-const STRETCHES = { most: 120, fewest: 24, cells: 8e6 };
-const PEAKS_TRIED = 3;
+/** Stretches times steps of the reference. Beyond it the recording is sampled evenly, down to the fewest stretches. */
+const [MOST_CELLS, FEWEST_STRETCHES] = [5e6, 32];
+const [PIVOT_STRETCHES, PEAKS_TRIED] = [48, 3];
 /** In levels: closer agreement than the first is luck, and beyond the second a miss is a miss. */
 const [EXACT, MISS] = [3, 150];
 const CHANCE_SAMPLES = 300;
+/** Just under the whole, so that where every place fits alike, one with a long overlap comes first. */
+const CHANCE_CHARGED = 0.99;
 
 /** Every halving of the difference between two intervals earns the same, so that no noise level is assumed. */
 const AGREEMENT = Float32Array.from({ length: 2 * LEVELS }, (_, i) =>
@@ -38,12 +40,8 @@ export function evidenceOf({ middleS, level, chance }: Clue, reference: Tachogra
   return other === 0 ? null : AGREEMENT[LEVELS + other - level]! - chance;
 }
 
-function stretchOf(intervals: readonly Interval[], { levels }: Tachogram, sampled: readonly number[]): Stretch {
-  const middleS = mean(intervals.map((interval) => interval.middleS));
-  const clues = intervals.map((interval) => ({
-    ...interval,
-    chance: mean(sampled.map((other) => AGREEMENT[LEVELS + other - interval.level]!)),
-  }));
+function stretchOf(clues: Clue[], { levels }: Tachogram): Stretch {
+  const middleS = mean(clues.map((clue) => clue.middleS));
   const evidence = new Float32Array(levels.length);
   for (const { middleS: atS, level, chance } of clues) {
     const ahead = Math.round((atS - middleS) / GRID_S);
@@ -69,10 +67,16 @@ export function stretchesOf(intervals: readonly Interval[], reference: Tachogram
     if (fits) last.push(interval);
     else groups.push([interval]);
   }
-  const affordable = Math.max(STRETCHES.fewest, Math.floor(STRETCHES.cells / reference.levels.length));
+  const affordable = Math.max(FEWEST_STRETCHES, Math.floor(MOST_CELLS / reference.levels.length));
   const sampled = evenly(reference.levels.filter(Boolean), CHANCE_SAMPLES);
+  const chances = new Map<number, number>();
+  const clueOf = (interval: Interval): Clue => {
+    const { level } = interval;
+    if (!chances.has(level)) chances.set(level, mean(sampled.map((other) => AGREEMENT[LEVELS + other - level]!)));
+    return { ...interval, chance: CHANCE_CHARGED * chances.get(level)! };
+  };
   const whole = groups.filter(({ length }) => length >= STRETCH.intervals / 3);
-  return evenly(whole, Math.min(STRETCHES.most, affordable)).map((group) => stretchOf(group, reference, sampled));
+  return evenly(whole, affordable).map((group) => stretchOf(group.map(clueOf), reference));
 }
 
 /** The highest values, each at least `apart` steps from a higher one. */
@@ -108,24 +112,26 @@ export function bestShifts(
   );
 }
 
-/** Turns a line about each promising place, from the least drift outwards. */
+/** Turns a line about each of the surest stretches' best places, from the least drift outwards. */
 export function bestDriftPpm(stretches: readonly Stretch[], reference: Tachogram): number {
-  const spanS = stretches.at(-1)!.middleS - stretches[0]!.middleS;
-  if (spanS === 0) return 0;
-  const stepPpm = (1e6 * GRID_S) / spanS;
-  const steady = bestShifts(stretches, reference, 0, 1, 0);
+  const overlapS = Math.min(stretches.at(-1)!.middleS - stretches[0]!.middleS, reference.levels.length * GRID_S);
+  if (overlapS === 0) return 0;
+  const stepPpm = (1e6 * GRID_S) / overlapS;
+  const [steady] = bestShifts(stretches, reference, 0, 1, 0) as [Shift];
+  const pivots = stretches
+    .map(({ middleS, evidence }) => ({ middleS, evidence, height: evidence[indexOfMax(evidence)]! }))
+    .sort((a, b) => b.height - a.height)
+    .slice(0, PIVOT_STRETCHES)
+    .flatMap(({ middleS, evidence }) => {
+      const placesS = summits(evidence, PEAKS_TRIED, 2).map((index) => middleS - reference.startS - index * GRID_S);
+      return [...placesS, steady.offsetS].map((addedS) => ({ middleS, addedS }));
+    });
   let best = { evidence: Number.NEGATIVE_INFINITY, driftPpm: 0 };
-  for (const { middleS, evidence: own } of stretches) {
-    const addedS = [
-      ...summits(own, PEAKS_TRIED, 2).map((index) => middleS - reference.startS - index * GRID_S),
-      ...steady.map((shift) => shiftAtS(shift, middleS)),
-    ];
-    for (let steps = 0; steps * stepPpm <= MAX_DRIFT_PPM; steps++) {
-      for (const driftPpm of [steps * stepPpm, -steps * stepPpm]) {
-        for (const pivotS of addedS) {
-          const evidence = totalEvidence(stretches, reference, shiftThrough(middleS, pivotS, driftPpm));
-          if (evidence > best.evidence) best = { evidence, driftPpm };
-        }
+  for (let steps = 0; steps * stepPpm <= MAX_DRIFT_PPM; steps++) {
+    for (const driftPpm of [steps * stepPpm, -steps * stepPpm]) {
+      for (const { middleS, addedS } of pivots) {
+        const evidence = totalEvidence(stretches, reference, shiftThrough(middleS, addedS, driftPpm));
+        if (evidence > best.evidence) best = { evidence, driftPpm };
       }
     }
   }
