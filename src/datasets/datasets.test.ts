@@ -170,6 +170,13 @@ test("the ECG reference excludes a gap and a dead stretch, and nothing else", ()
   ]);
 });
 
+test("the ECG reference finds beats whose clipped tips are missing, and leaves its input alone", () => {
+  const clipped = ecg.map((value) => (value > 0.7 ? Number.NaN : value));
+  const { timesS, excluded } = ecgReference(clipped, 125);
+  expectClose(timesS, beatsS, 0.008);
+  expect([excluded, clipped.some(Number.isNaN)]).toEqual([[], true]);
+});
+
 test("the cache serves only a whole entry of the same bytes and version", async () => {
   const folder = scratch({ "a.csv": "one" });
   const place = { folder: join(folder, "cache"), name: "a", version: "1" };

@@ -12,6 +12,7 @@ import { detectByEnergy } from "./energy-detector.js";
 export const MIN_ECG_RATE_HZ = 50;
 const MAX_ECG_RATE_HZ = 100_000;
 const AGREEMENT_S = 0.15;
+const BRIDGED_GAP_S = 0.05;
 const PEAK_REACH_S = 0.06;
 /** Two detectors also agree on a dead lead; a longer silence than this is unknown, not a pause. */
 const LONGEST_INTERVAL_S = 3;
@@ -45,6 +46,19 @@ function compareDetectors(ecg: Float64Array, fs: number): { agreedS: number[]; d
   return { agreedS: peakTimesS(ecg, fs, agreed), disputedS: disputed.map((i) => i / fs) };
 }
 
+/** Monitors mark the clipped tip of a QRS complex as missing. A straight line across so short a gap hides no beat. */
+function bridged(ecg: Float64Array, fs: number): Float64Array {
+  const gaps = runsWhere(ecg.length, (i) => !Number.isFinite(ecg[i]), 1).filter(
+    ([start, end]) => start > 0 && end < ecg.length && end - start <= BRIDGED_GAP_S * fs,
+  );
+  const filled = gaps.length > 0 ? ecg.slice() : ecg;
+  for (const [start, end] of gaps) {
+    const step = (ecg[end]! - ecg[start - 1]!) / (end - start + 1);
+    for (let i = start; i < end; i++) filled[i] = filled[i - 1]! + step;
+  }
+  return filled;
+}
+
 const asSample = (value: unknown): number => (typeof value === "number" ? value : Number.NaN);
 
 /** R peaks on which two detectors agree. Between two of them, a dispute, a gap or a long silence is excluded. */
@@ -55,7 +69,7 @@ export function ecgReference(samples: ArrayLike<number>, fs: number): ReferenceB
   if (!(Number.isFinite(fs) && fs >= MIN_RATE_HZ && fs <= MAX_ECG_RATE_HZ)) {
     throw new InputError(`ecgReference: give the ECG's rate as fs, from ${MIN_RATE_HZ} to ${MAX_ECG_RATE_HZ} Hz.`);
   }
-  const ecg = samples instanceof Float64Array ? samples : Float64Array.from(samples, asSample);
+  const ecg = bridged(samples instanceof Float64Array ? samples : Float64Array.from(samples, asSample), fs);
   let timesS: number[] = [];
   let doubtsS: number[] = [];
   const isLive = (i: number): boolean => Number.isFinite(ecg[i]);
