@@ -61,7 +61,9 @@ export async function exportSignals([name]: string[], options: ExportOptions, io
         notes.push(`record ${source.id} failed: ${error.message}`);
       });
       if (!recording) continue;
-      notes.push(...(recording.origin?.warnings ?? []).map((warning) => `record ${source.id}: ${warning}`));
+      notes.push(
+        ...(recording.origin?.warnings ?? recording.warnings ?? []).map((warning) => `record ${source.id}: ${warning}`),
+      );
       folder.write(nameOf(source), signalCsv(recording.signal));
       written++;
     }

@@ -4,23 +4,27 @@ import { durationS } from "../core/signal.js";
 import { type Span, TIME_EPSILON_S } from "../core/spans.js";
 import type { Cut } from "../formats/channels.js";
 
+const timesWithin = (timesS: readonly number[], { startS, endS }: Span): number[] =>
+  timesS.filter((timeS) => timeS >= startS && timeS < endS).map((timeS) => timeS - startS);
+
 /** What lies wholly inside the span, with times that count from its start. Untimed intervals cannot be placed. */
 function cutReference(reference: Reference, { startS, endS }: Span): Reference {
   const { rates, windows, beats, heartbeats, pulseLabels, intervalsMs: _, ...rest } = reference;
-  const holds = (timeS: number): boolean => timeS >= startS && timeS < endS;
   const shifted = (span: Span): Span => ({
     startS: Math.max(span.startS, startS) - startS,
     endS: Math.min(span.endS, endS) - startS,
   });
   const cutBeats = (whole: ReferenceBeats): ReferenceBeats => ({
     ...whole,
-    timesS: whole.timesS.filter(holds).map((timeS) => timeS - startS),
+    timesS: timesWithin(whole.timesS, { startS, endS }),
     excluded: whole.excluded.filter((span) => span.endS >= startS && span.startS <= endS).map(shifted),
   });
   return {
     ...rest,
     ...(rates && {
-      rates: rates.filter(({ timeS }) => holds(timeS)).map((rate) => ({ ...rate, timeS: rate.timeS - startS })),
+      rates: rates
+        .filter(({ timeS }) => timeS >= startS && timeS < endS)
+        .map((rate) => ({ ...rate, timeS: rate.timeS - startS })),
     }),
     ...(windows && {
       windows: windows
@@ -33,10 +37,15 @@ function cutReference(reference: Reference, { startS, endS }: Span): Reference {
   };
 }
 
-function cutEcg({ samples, fs, startS }: NonNullable<Recording["ecg"]>, span: Span): Recording["ecg"] {
+function cutEcg({ samples, fs, startS, beatsS }: NonNullable<Recording["ecg"]>, span: Span): Recording["ecg"] {
   const indexAt = (timeS: number): number => Math.max(0, Math.round((timeS - startS) * fs));
   const first = indexAt(span.startS);
-  return { samples: samples.slice(first, indexAt(span.endS)), fs, startS: startS + first / fs - span.startS };
+  return {
+    samples: samples.slice(first, indexAt(span.endS)),
+    fs,
+    startS: startS + first / fs - span.startS,
+    ...(beatsS && { beatsS: timesWithin(beatsS, span) }),
+  };
 }
 
 /** A part of a record, signal and reference alike, as a record of its own. `id` names it in messages. */

@@ -13,7 +13,7 @@ const fixture = (name) => readFileSync(`src/datasets/fixtures/simulated-${name}.
 
 function loadFirst(name, files) {
   const folder = scratch(files);
-  const dataset = openDataset(name.endsWith(".json") ? join(folder, name) : name, folder);
+  const dataset = openDataset(name, folder);
   return loadRecord(dataset, dataset.records[0]);
 }
 
@@ -115,47 +115,6 @@ test("welltory: one window at 60 / mean RR", async () => {
     "data/subject_01/RR.txt": "700 900 ".repeat(12),
   };
   expect((await loadFirst("welltory", files)).reference.windows).toEqual([{ startS: 0, endS: 20, hrBpm: 75 }]);
-});
-
-describe("a manifest", () => {
-  const recording = rows("time,ppg,ecg", (value, i) => `${i / 125},${value},${ecg[i]}`);
-  const load = (entry, files = {}) =>
-    loadFirst("m.json", {
-      "m.json": JSON.stringify({ records: [{ file: "a.csv", ...entry }] }),
-      "a.csv": recording,
-      ...files,
-    });
-
-  test.each([
-    ["seconds", { beats: "b.txt" }, beatsS.join("\n")],
-    ["milliseconds", { beats: "b.txt" }, `time_ms\n${beatsS.map((timeS) => 1000 * timeS).join("\n")}`],
-    ["samples", { beats: "b.txt" }, `sample\n${beatsS.map((timeS) => 125 * timeS).join("\n")}`],
-    ["an ECG channel", { ecg: "ECG" }, ""],
-  ])("takes beats from %s", async (_, entry, text) => {
-    expectClose((await load(entry, { "b.txt": text })).reference.beats.timesS, beatsS, 0.002);
-  });
-
-  test("takes rates at times or over windows", async () => {
-    const timed = await load({ rates: "r.csv" }, { "r.csv": "time_s,hr_bpm\n1,60\n5,70\n11,90\n" });
-    expect(timed.reference.windows.slice(0, 2).map(({ hrBpm }) => hrBpm)).toEqual([65, 80]);
-    const own = await load(
-      { rates: "r.csv", artifacts: [[9, 10]] },
-      { "r.csv": "start_s,end_s,hr_bpm\n0,8,71\n2,10,72\n" },
-    );
-    expect(own.reference.windows.map(({ hrBpm }) => hrBpm)).toEqual([71, null]);
-  });
-
-  test("refuses beats in the wrong unit, a misspelt key and a missing reference", async () => {
-    await expect(load({ beats: "b.txt" }, { "b.txt": "400\n1200\n2000\n" })).rejects.toThrow(
-      /b\.txt: its times run to 2000 s/,
-    );
-    await expect(load({ beats: [0.83, 0.85, 0.82] })).rejects.toThrow(/may be intervals/);
-    await expect(load({ rates: "r.csv" }, { "r.csv": "t,a,b\n1,70,98\n2,71,98\n" })).rejects.toThrow(/unclear which/);
-    await expect(load({ rates: "r.csv" }, { "r.csv": "t,rr\n1,800\n2,810\n" })).rejects.toThrow(/not heart rates/);
-    await expect(load({ beats: beatsS, artifacts: [[0, 60]] })).rejects.toThrow(/no beat or rate outside/);
-    expect(() => load({ beat: [1] })).toThrow(/records\.0: unknown key "beat". Did you mean "beats"/);
-    expect(() => load({})).toThrow(/needs a reference/);
-  });
 });
 
 test("the ECG reference excludes a gap and a dead stretch, and nothing else", () => {

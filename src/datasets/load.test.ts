@@ -39,7 +39,7 @@ describe("a cut", () => {
       intervalsMs: [1500],
       noHrv: true,
     },
-    ecg: { samples: ramp(200), fs: 20, startS: 1 },
+    ecg: { samples: ramp(200), fs: 20, startS: 1, beatsS: [1, 3] },
   };
 
   test("moves every channel and every part of the reference alike", () => {
@@ -53,7 +53,7 @@ describe("a cut", () => {
         heartbeats: moved,
         noHrv: true,
       },
-      ecg: { samples: ramp(120).slice(20), fs: 20, startS: 0 },
+      ecg: { samples: ramp(120).slice(20), fs: 20, startS: 0, beatsS: [1] },
     });
   });
 

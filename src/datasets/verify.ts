@@ -53,7 +53,10 @@ export async function verifyDataset(
           throw new Error(`${path}: it does not match its checksum. Fetch it again.`);
         }
       }
-      await loadRecord(dataset, source);
+      const { origin, warnings = origin?.warnings } = await loadRecord(dataset, source);
+      // A WFDB header has checksums of its own. In a run, failing them is only a warning.
+      const mismatch = warnings?.find((warning) => warning.includes("checksum"));
+      if (mismatch) throw new Error(mismatch);
     } catch (error) {
       verification.problems.push({ record: source.id, error: messageOf(error) });
     }

@@ -40,13 +40,13 @@ export async function collectionRecords(path: string): Promise<RecordSource[] | 
   const count = (await (await openCollection(path)).count(VARIABLE)) ?? 0;
   checkCount(path, count);
   const records: RecordSource[] = [];
-  let hasPpg = false;
+  let fits = false;
   for (let index = 0; index < count; index++) {
     const id = String(index + 1).padStart(Math.max(2, String(count).length), "0");
     const source = { id, files: { collection: path }, options: { index } };
     try {
       const element = await elementOf(path, index);
-      hasPpg ||= element.names.includes("ppg.v");
+      fits ||= element.names.includes("ppg.v") && element.names.some((name) => /^e[ck]g\./.test(name));
       records.push({ ...source, ...labelsOf(element) });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -54,5 +54,5 @@ export async function collectionRecords(path: string): Promise<RecordSource[] | 
       records.push(source);
     }
   }
-  return hasPpg ? records : undefined;
+  return fits ? records : undefined;
 }

@@ -25,6 +25,7 @@ function idsOf(files: readonly string[]): Map<string, string> {
 
 function sourcesOf(find: Find, id: string): RecordSource[] {
   if ("elements" in find) {
+    if (find.elements.length === 1) return [{ ...find.elements[0]!, id }];
     // The files of one collection share their subjects, and differ in activity or patients.
     return find.elements.map((element) => ({ ...element, id: `${id}/${element.id}`, group: element.group ?? id }));
   }

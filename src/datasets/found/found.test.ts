@@ -164,11 +164,19 @@ describe("a ppg-beats collection", () => {
   });
 
   test("in a folder, its records are named after it", async () => {
-    const { records } = await openFound(scratch({ "sitting.mat": matFile({ data: data.slice(1, 3) }) }));
+    const { records, skipped } = await openFound(
+      scratch({
+        "sitting.mat": matFile({ data: data.slice(1, 3) }),
+        "one.mat": matFile({ data: data[2] }),
+        "pulse.mat": matFile({ data: data[3] }),
+      }),
+    );
     expect(records.map(({ id, group }) => [id, group])).toEqual([
+      ["one", undefined],
       ["sitting/01", "n"],
       ["sitting/02", "sitting"],
     ]);
+    expect(skipped).toEqual([{ file: "pulse.mat", reason: expect.stringContaining("no ECG") }]);
   });
 
   test("another MAT file, or too many elements, is refused", async () => {

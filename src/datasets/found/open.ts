@@ -13,7 +13,7 @@ export async function openFound(path: string): Promise<OpenDataset> {
   if (records) return foundDataset(basename(path).replace(/\.mat$/i, ""), records);
   throw fileError(
     path,
-    'it is no ppg-beats collection: that has a struct array "data", with ppg.v and ppg.fs',
+    'it is no ppg-beats collection: that has a struct array "data", with ppg.v and an ecg or ekg',
     'For one recording use "ppg-eval analyze", or list it in a manifest.',
   );
 }

@@ -9,6 +9,8 @@ import { checkReaches, fileOf, filesByRole } from "./files.js";
 import { computedWindows, listedWindows } from "./wearable-windows.js";
 
 const RATE_HZ = 50;
+/** The ECG is not on the PPG's clock, so its rates may run on a little longer. */
+const SLACK_S = 10;
 const TERMS = "Academic use with citation";
 
 function signalOf(path: string, channels: Float64Array[], accel: Float64Array[]): Signal {
@@ -29,7 +31,7 @@ async function loadFirst(source: RecordSource): Promise<Recording> {
   if (!timesS?.length || timesS.length !== ratesBpm?.length) {
     throw fileError(path, "timeECG and bpmECG do not pair up", GET_AGAIN);
   }
-  checkReaches(path, durationS(signal), timesS.at(-1)!);
+  checkReaches(path, durationS(signal), timesS.at(-1)! - SLACK_S);
   const windows = computedWindows(durationS(signal), ({ startS, endS }) => {
     const inside = ratesBpm.filter((hrBpm, i) => hrBpm > 0 && timesS[i]! >= startS && timesS[i]! < endS);
     return inside.length > 0 ? mean(inside) : null;
@@ -43,8 +45,8 @@ async function loadSecond(source: RecordSource): Promise<Recording> {
   const signal = signalOf(path, rawPPG, rawAcc);
   if (!bpm_ecg[0]?.length) throw fileError(path, "bpm_ecg is empty", GET_AGAIN);
   const windows = listedWindows(bpm_ecg[0]);
-  checkReaches(path, durationS(signal), windows.at(-1)!.endS);
-  return { signal, reference: { windows } };
+  checkReaches(path, durationS(signal), windows.at(-1)!.endS - SLACK_S);
+  return { signal, reference: { windows: windows.filter(({ endS }) => endS <= durationS(signal)) } };
 }
 
 export const bami1: Dataset = {

@@ -1,5 +1,4 @@
-import { fileError, InputError } from "../../core/errors.js";
-import type { ChannelFile } from "../../formats/channels.js";
+import { fileError } from "../../core/errors.js";
 import { GET_AGAIN } from "../../formats/file.js";
 
 import type { Dataset, RecordSource } from "../dataset.js";
@@ -48,11 +47,4 @@ export function fileOf(source: RecordSource, role: string, name: string): string
 export function checkReaches(path: string, endS: number, expectedS: number): void {
   if (endS >= expectedS - 2) return;
   throw fileError(path, `it is cut short: it ends at ${endS.toFixed(0)} s of ${expectedS.toFixed(0)} s`, GET_AGAIN);
-}
-
-/** The publishers' records give no warning, so a copy that does, as by failing a checksum, is not their data. */
-export function readIntact(file: ChannelFile, columns: readonly number[]): Float64Array[] {
-  const channels = file.read(columns);
-  if (file.warnings.length > 0) throw new InputError(`${file.path}: ${file.warnings[0]}`);
-  return channels;
 }

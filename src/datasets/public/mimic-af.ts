@@ -6,7 +6,7 @@ import { openChannels } from "../../formats/open.js";
 import type { Dataset, LoadOptions, RecordSource } from "../dataset.js";
 import { ecgReference } from "../ecg/reference.js";
 import { subjectInHeader } from "../wfdb-subject.js";
-import { fileOf, filesByRole, readIntact } from "./files.js";
+import { fileOf, filesByRole } from "./files.js";
 
 const isAf = (id: string): boolean => /^af/i.test(id);
 
@@ -20,11 +20,12 @@ async function load(source: RecordSource, { withEcg }: LoadOptions = {}): Promis
   });
   const fs = file.channels[columns[0]!]!.fs!;
   checkRate(fs, file.path);
-  const [ppg, ecg] = readIntact(file, columns) as [Float64Array, Float64Array];
+  const [ppg, ecg] = file.read(columns) as [Float64Array, Float64Array];
   const reference = referenceFromBeats(ecgReference(ecg, fs), ppg.length / fs);
   return {
     signal: { ppg, fs },
     reference: isAf(source.id) ? { ...reference, noHrv: true } : reference,
+    warnings: file.warnings,
     ...(withEcg && { ecg: { samples: ecg, fs, startS: 0 } }),
   };
 }

@@ -8,6 +8,7 @@ import { annotationFile, matFile, simulatedPair, wfdbFiles } from "../../testing
 import { scratch } from "../../testing/scratch.js";
 import { loadRecord } from "../load.js";
 import { openDataset } from "../locate.js";
+import { verifyDataset } from "../verify.js";
 
 const { ppg, ecg, beatsS } = simulatedPair();
 const open = (name, files) => openDataset(name, scratch(files));
@@ -42,12 +43,19 @@ describe("mimic-af", () => {
   test.each([
     ["hea", () => "not a header", /af_001\.hea: its first line/],
     ["dat", (bytes) => bytes.subarray(0, 4000), /af_001\.dat: it is cut short/],
-    ["dat", (bytes) => Buffer.from(bytes).fill(7, 402, 404), /af_001\.hea: .*fails its checksum/],
   ])("a damaged .%s fails its record alone", async (extension, damage, message) => {
     const name = `mimic_perform_af_001.${extension}`;
     const dataset = open("mimic-af", { ...files, [name]: damage(files[name]) });
     await expect(loadRecord(dataset, dataset.records[0])).rejects.toThrow(message);
     expect((await loadRecord(dataset, dataset.records[1])).signal.fs).toBe(125);
+  });
+
+  test("a changed sample is a warning in a run, and damage to verify", async () => {
+    const name = "mimic_perform_af_001.dat";
+    const dataset = open("mimic-af", { ...files, [name]: Buffer.from(files[name]).fill(7, 402, 404) });
+    const error = expect.stringContaining(`fails its checksum in ${name}`);
+    expect((await loadAll(dataset)).map(({ warnings }) => warnings)).toEqual([[error], []]);
+    expect((await verifyDataset(dataset)).problems).toEqual([{ record: "af_001", error }]);
   });
 });
 

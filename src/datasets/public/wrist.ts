@@ -7,7 +7,7 @@ import { openChannels } from "../../formats/open.js";
 import { readAnnotatedBeats } from "../../formats/wfdb/annotations.js";
 import { requireColumn } from "../../recordings/columns.js";
 import type { Dataset, LoadOptions, RecordSource } from "../dataset.js";
-import { fileOf, filesByRole, readIntact } from "./files.js";
+import { fileOf, filesByRole } from "./files.js";
 import { computedWindows } from "./wearable-windows.js";
 
 const CHANNELS = ["wrist_ppg", ...["x", "y", "z"].map((axis) => `wrist_low_noise_accelerometer_${axis}`)];
@@ -22,20 +22,22 @@ async function load(source: RecordSource, { withEcg }: LoadOptions = {}): Promis
   const columns = CHANNELS.map((name) => requireColumn(file, name));
   const fs = file.channels[columns[0]!]!.fs!;
   checkRate(fs, file.path);
-  const channels = readIntact(file, columns);
+  const channels = file.read(columns);
   // The wrist's sensor stops before the chest's, and its channels are padded with invalid samples.
   const length = channels[0]!.findLastIndex(Number.isFinite) + 1;
   if (length === 0) throw fileError(file.path, "its PPG has no valid sample", GET_AGAIN);
   const [ppg, ...accel] = channels.map((samples) => samples.slice(0, length));
 
   const labels = openFile(fileOf(source, "beats", `${source.id}.atr`));
-  const beats = beatsAt([...readAnnotatedBeats(labels, fs)], (fromS, toS) => toS - fromS <= LONGEST_INTERVAL_S);
+  const beatsS = [...readAnnotatedBeats(labels, fs)];
+  const beats = beatsAt(beatsS, (fromS, toS) => toS - fromS <= LONGEST_INTERVAL_S);
   if (beats.length === 0) throw fileError(labels.path, "it labels no beat", GET_AGAIN);
   return {
     signal: { ppg: ppg!, fs, accel },
     // The labels do not line up with the pulses beat by beat, so only rates are scored.
     reference: { windows: computedWindows(length / fs, (span) => rateFromBeats(beats, span)) },
-    ...(withEcg && { ecg: { samples: file.read([requireColumn(file, "chest_ecg")])[0]!, fs, startS: 0 } }),
+    warnings: file.warnings,
+    ...(withEcg && { ecg: { samples: file.read([requireColumn(file, "chest_ecg")])[0]!, fs, startS: 0, beatsS } }),
   };
 }
 
