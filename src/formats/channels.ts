@@ -15,6 +15,8 @@ export interface Channel {
   isClock?: boolean;
   /** True for the times at which a computer received the rows: the device itself sampled evenly. */
   isArrival?: boolean;
+  /** True if other sensors have rows of their own, so that its empty cells are no lost samples. */
+  isSparse?: boolean;
   /** Its first values, where they are at hand: enough to tell a counter from a waveform. */
   preview?: ArrayLike<number>;
 }
@@ -33,8 +35,8 @@ export interface ChannelFile {
   cutFromS?: number;
   /** True if the format itself fixes each channel's rate, so that no channel is a clock, whatever it is called. */
   hasFixedRates?: boolean;
-  /** True if each row is one sensor's, so that an empty cell is no lost sample. */
-  hasEventRows?: boolean;
+  /** True if several sensors wrote to it in turn, so that all span the same time, each at its own pace. */
+  isOneLog?: boolean;
   /** What it holds that cannot be read, with the cure: for a message that finds no PPG. */
   unreadable?: string;
   /** A missing value is NaN. */

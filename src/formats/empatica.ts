@@ -1,14 +1,66 @@
+// Empatica E4: a file to a sensor, each opening with a row of start times and a row of rates.
+import { basename } from "node:path";
+import { fileError } from "../core/errors.js";
+import { gunzipped, type Member } from "./archive.js";
 import type { ChannelFile } from "./channels.js";
+import type { BundleFormat } from "./format.js";
+import { FEW_GARBLED } from "./garbled.js";
+import { joinFiles } from "./join.js";
+import { signalsOf } from "./rows/signals.js";
+import { parseClock } from "./table/cells.js";
+import { layoutOf, tableRows } from "./table/table.js";
+import { type Head, headOf } from "./text.js";
 
-/** Empatica's one-column files open with the Unix start time and then the rate; other tables pass through unchanged. */
-export function withoutEmpaticaHeader(table: ChannelFile): ChannelFile {
-  const [channel] = table.channels;
-  const [startTime = 0, fs = 0, firstSample = 0] = Array.from(channel?.preview ?? []);
-  const isEmpatica = table.channels.length === 1 && startTime > 1e9 && startTime < 4e9 && Math.abs(firstSample) < 1e8;
-  if (!isEmpatica || !Number.isInteger(fs) || fs < 1 || fs > 1024) return table;
+const MAX_RATE_HZ = 1024;
+
+/** Takes the two rows out of a table that has them; other tables pass through unchanged. */
+export function withoutEmpaticaHeader(table: ChannelFile, { lines }: Head): ChannelFile {
+  const { channels } = table;
+  // Newer exports write the start as a date, which the table has already passed over.
+  const dated = /^\d{4}-/.test(lines[0] ?? "") ? parseClock(lines[0]!.split(",")[0]!) : undefined;
+  const [startUnixS = 0, fs = 0, firstSample = 0] = [dated ?? [], Array.from(channels[0]?.preview ?? [])].flat();
+  const headerRows = dated ? 1 : 2;
+  const isShared = channels.every(({ preview }) => preview?.[headerRows - 1] === fs);
+  const isEmpatica =
+    [1, 3].includes(channels.length) && startUnixS > 1e9 && startUnixS < 4e9 && Math.abs(firstSample) < 1e8;
+  const isRate = Number.isInteger(fs) && fs >= 1 && fs <= MAX_RATE_HZ && (!dated || /^\d+\.0/.test(lines[1]!));
+  if (!isEmpatica || !isRate || !isShared) return table;
+  const sensor = /(?<![a-z])(EDA|HR|TEMP)(?![a-z])/.exec(basename(table.path))?.[1] ?? "BVP";
+  const names = channels.length === 1 ? [sensor] : ["ACC x", "ACC y", "ACC z"];
   return {
     ...table,
-    channels: [{ name: "Empatica BVP", fs }],
-    read: (indices) => table.read(indices).map((values) => values.subarray(2)),
+    channels: names.map((name) => ({ name: `Empatica ${name}`, fs, startUnixS })),
+    hasFixedRates: true,
+    read: (indices) => table.read(indices).map((values) => values.subarray(headerRows)),
   };
 }
+
+const pulseFiles = (members: readonly Member[]): Member[] =>
+  members.filter(({ name }) => /(^|\/)BVP\.csv(\.gz)?$/i.test(name));
+
+function openSensor(member: Member): ChannelFile {
+  const file = gunzipped(member.open());
+  const head = headOf(file);
+  const table = withoutEmpaticaHeader(signalsOf(tableRows(file, head, layoutOf(file, head), FEW_GARBLED)), head);
+  if (table.hasFixedRates) return table;
+  const cause = "it does not open with Empatica's start time and rate";
+  throw fileError(file.path, cause, "Name BVP.csv itself to read it as a plain table.");
+}
+
+/** A session's folder or ZIP: the pulse, with the accelerometer if it is there. */
+export const EMPATICA: BundleFormat = {
+  holds: (members) => pulseFiles(members).length === 1,
+  open(path, members) {
+    const pulse = pulseFiles(members)[0]!;
+    const motion = members.filter(
+      ({ name }) => name.toLowerCase() === pulse.name.toLowerCase().replace(/bvp(?=\.csv)/, "acc"),
+    );
+    return {
+      ...joinFiles(
+        path,
+        [pulse, ...motion].map((member) => ["", openSensor(member)]),
+      ),
+      hasFixedRates: true,
+    };
+  },
+};

@@ -49,7 +49,8 @@ function readRange(path: string, start: number, bytes: Buffer): Buffer {
   }
 }
 
-function checked(file: DataFile, maxBytes: number): DataFile {
+/** Refuses a file that is too large, or a stand-in for data. */
+export function withinLimit(file: DataFile, maxBytes: number = MAX_FILE_BYTES): DataFile {
   if (file.size > maxBytes) {
     throw fileError(
       file.path,
@@ -61,8 +62,6 @@ function checked(file: DataFile, maxBytes: number): DataFile {
   if (impostor) throw fileError(file.path, ...impostor);
   return file;
 }
-
-export const withinLimit = (file: DataFile): DataFile => checked(file, MAX_FILE_BYTES);
 
 /** Bytes that came from a pipe or an archive. `path` names them in messages. */
 export function memoryFile(path: string, bytes: Uint8Array): DataFile {
@@ -77,11 +76,11 @@ export function openFile(path: string, maxBytes: number = MAX_FILE_BYTES): DataF
   if (stats.isCharacterDevice()) throw fileError(path, "it is a device", 'For a live stream use "ppg-eval monitor".');
   // A pipe can be read only once.
   const piped = stats.isFile() ? undefined : withFile(path, () => readFileSync(path));
-  if (piped) return checked(memoryFile(path, piped), maxBytes);
+  if (piped) return withinLimit(memoryFile(path, piped), maxBytes);
   const { size } = stats;
   const read: DataFile["read"] = (start, length, allocate = Buffer.allocUnsafeSlow) =>
     withFile(path, () => readRange(path, start, allocate(Math.max(0, Math.min(length, size - start)))));
-  return checked({ path, size, read }, maxBytes);
+  return withinLimit({ path, size, read }, maxBytes);
 }
 
 /** For a library or program that takes only a path: a file in memory is on disk until `use` is done. */

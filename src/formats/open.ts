@@ -2,32 +2,49 @@ import { existsSync } from "node:fs";
 import { fileError } from "../core/errors.js";
 import { gunzipped, isZip, type Member, zipMembers } from "./archive.js";
 import type { ChannelFile, Cut } from "./channels.js";
+import { dataOfSidecar } from "./described.js";
 import { EDF } from "./edf.js";
-import { withoutEmpaticaHeader } from "./empatica.js";
-import { type DataFile, openFile, withinLimit } from "./file.js";
+import { EMPATICA } from "./empatica.js";
+import { type DataFile, withinLimit } from "./file.js";
 import type { BundleFormat, Format } from "./format.js";
+import { locate } from "./locate.js";
 import { MAT } from "./mat/mat.js";
 import { NPY, NPZ } from "./numpy.js";
-import { openTable } from "./table/table.js";
+import { openText } from "./text-formats.js";
 import { VIDEO } from "./video.js";
 import { openWfdb } from "./wfdb/record.js";
+import { XLSX } from "./xlsx.js";
 
-/** The first whose signature fits is taken; failing that, the first whose extension does; failing that, a table. */
+/** The first whose signature fits is taken; failing that, the first whose extension does; failing that, text. */
 const FORMATS: Format[] = [MAT, NPY, EDF, VIDEO];
 
-const BUNDLE_FORMATS: BundleFormat[] = [NPZ];
+const BUNDLE_FORMATS: BundleFormat[] = [NPZ, XLSX, EMPATICA];
 
-function openBundle(path: string, members: readonly Member[], archive?: DataFile): ChannelFile | Promise<ChannelFile> {
+const MAX_LISTED = 8;
+/** An archive may hold itself. */
+const MAX_NESTING = 3;
+
+async function openBundle(
+  path: string,
+  members: readonly Member[],
+  cut: Cut,
+  depth: number,
+  archive?: DataFile,
+): Promise<ChannelFile> {
   const format = BUNDLE_FORMATS.find(({ holds }) => holds(members));
   if (format) return format.open(path, members, archive);
-  if (members.length === 1) return openData(members[0]!.open());
-  throw fileError(path, "it is a ZIP archive of several files", "Unpack it, and name one.");
+  if (members.length === 1 && archive && depth < MAX_NESTING) return openData(members[0]!.open(), cut, depth + 1);
+  const what = archive ? "a ZIP archive" : "a folder";
+  if (members.length === 0) throw fileError(path, `it is ${what} that holds no file`, "Name a file.");
+  const names = members.slice(0, MAX_LISTED).map(({ name }) => name);
+  const cause = `it is ${what} of ${names.join(", ")}${members.length > MAX_LISTED ? ", …" : ""}`;
+  throw fileError(path, cause, `Name one, as in ${path.replace(/\/$/, "")}/${names[0]}.`);
 }
 
-/** As `openChannels`, for a file that is already at hand. */
-export async function openData(packed: DataFile, cut: Cut = {}): Promise<ChannelFile> {
+/** As `openChannels`, for a file that is already at hand. `depth` counts the archives round it. */
+export async function openData(packed: DataFile, cut: Cut = {}, depth = 0): Promise<ChannelFile> {
   const file = gunzipped(packed);
-  if (isZip(file)) return openBundle(file.path, await zipMembers(file), file);
+  if (isZip(file)) return openBundle(file.path, await zipMembers(file), cut, depth, file);
   const [head, name] = [file.read(0, 512), file.path.replace(/\.gz$/i, "")];
   const format =
     FORMATS.find(({ hasSignature }) => hasSignature(head, file)) ??
@@ -38,7 +55,7 @@ export async function openData(packed: DataFile, cut: Cut = {}): Promise<Channel
     const cure = `Put ${name.replace(/dat$/i, "hea")} there.`;
     throw fileError(file.path, "it looks like WFDB samples, but no header is beside it", cure);
   }
-  return withoutEmpaticaHeader(openTable(file));
+  return openText(file);
 }
 
 /** Opens a file of any format that is read here. A reader may use `cut` to read less, and then sets `cutFromS`. */
@@ -48,5 +65,6 @@ export async function openChannels(path: string, cut: Cut = {}): Promise<Channel
   if (/\.hea$/i.test(path) || (existsSync(header) && (/\.(dat|mat)$/i.test(path) || !existsSync(path)))) {
     return openWfdb(/\.hea$/i.test(path) ? path : header, cut);
   }
-  return openData(openFile(path, Number.POSITIVE_INFINITY), cut);
+  const found = await locate(dataOfSidecar(path));
+  return "file" in found ? openData(found.file, cut) : openBundle(path, found.members, cut, 0);
 }

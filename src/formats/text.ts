@@ -1,8 +1,24 @@
 import { fileError, messageOf } from "../core/errors.js";
-import { type DataFile, GET_AGAIN, openFile } from "./file.js";
+import { type DataFile, GET_AGAIN, openFile, withinLimit } from "./file.js";
 
 const CHUNK_BYTES = 4 * 2 ** 20;
 const MAX_WHOLE_TEXT_BYTES = 500_000_000;
+const HEAD_BYTES = 65_536;
+export const HEAD_LINES = 200;
+const PROBES = 16;
+const PROBE_BYTES = 2048;
+/** Random bytes are a tenth control characters; text that was garbled in places has far fewer. */
+const MAX_CONTROL_SHARE = 0.03;
+/** Kinds of file that are often mistaken for one that is read here, by their first bytes. */
+const UNREAD: [signature: string, what: string, cure: string][] = [
+  ["PK\x03\x04", "a ZIP archive or a spreadsheet, not text", "Unpack it, or save it as CSV."],
+  ["\xd0\xcf\x11\xe0", "an old or encrypted Office file", "Save it as .xlsx or CSV."],
+  ["BZh9", "packed by bzip2", "Unpack it; gzip and ZIP are read as they are."],
+  ["\xfd7zXZ", "packed by xz", "Unpack it; gzip and ZIP are read as they are."],
+  ["\x28\xb5\x2f\xfd", "packed by Zstandard", "Unpack it; gzip and ZIP are read as they are."],
+  ["PAR1\x15", "a Parquet file", "Save it as CSV."],
+  ["\x80\x04\x95", "a Python pickle, which is never opened", "Save it as CSV or with numpy.save."],
+];
 export const LF = 10;
 export const CR = 13;
 export const QUOTE = 34;
@@ -55,8 +71,59 @@ export function* lineChunks(file: DataFile, chunkBytes: number = CHUNK_BYTES): G
   }
 }
 
-export function readText(path: string): string {
-  const file = openFile(path, MAX_WHOLE_TEXT_BYTES);
+export function* linesOf(file: DataFile): Generator<string> {
+  for (const chunk of lineChunks(file)) {
+    const lines = splitLines(decode(chunk));
+    if (lines.at(-1) === "") lines.pop();
+    yield* lines;
+  }
+}
+
+/** The first lines of a text. One that is very long may be cut. */
+export interface Head {
+  lines: string[];
+  bytesPerLine: number;
+}
+
+/** The lines in a range of bytes, of which the first and the last may be cut. */
+function linesAt(file: DataFile, start: number, length: number): string[] {
+  const bytes = file.read(start, length);
+  const utf16 = utf16Of(file.read(0, 4));
+  const end = utf16 || start + length >= file.size ? bytes.length : bytes.findLastIndex((byte) => byte < 128) + 1;
+  return splitLines(utf16 ? new TextDecoder(utf16).decode(bytes) : decode(bytes.subarray(0, end)));
+}
+
+/** Refuses what is not text. */
+export function headOf(file: DataFile): Head {
+  const start = file.read(0, 8).toString("latin1");
+  const unread = UNREAD.find(([signature]) => start.startsWith(signature));
+  if (unread) throw fileError(file.path, `it is ${unread[1]}`, unread[2]);
+  const lines = linesAt(file, 0, HEAD_BYTES);
+  const text = lines.join("\n");
+  const controls = text.replaceAll("\t", " ").match(/\0+|[^\P{Cc}\n]/gu)?.length ?? 0;
+  if (controls > MAX_CONTROL_SHARE * text.length || !/[^\0]/.test(text)) {
+    const cause = "it is full of NUL or control bytes, so it is not text, and it is no other format that is read here";
+    throw fileError(file.path, cause, "Unpack it if it is compressed, or save it as CSV.");
+  }
+  if (file.size > HEAD_BYTES && lines.length > 1 && lines.at(-1)!.length < PROBE_BYTES) lines.pop();
+  return { lines: lines.slice(0, HEAD_LINES), bytesPerLine: text.length / lines.length };
+}
+
+/** Some runs of whole lines from all over the file after its head, in their order. */
+export function laterLines(file: DataFile, { lines, bytesPerLine }: Head): string[] {
+  const headEnd = Math.min(HEAD_BYTES, 2.5 * bytesPerLine * lines.length);
+  const stride = Math.max(PROBE_BYTES, (file.size - headEnd) / PROBES);
+  const starts = Array.from({ length: PROBES }, (_, i) => 2 * Math.floor((file.size - PROBE_BYTES - i * stride) / 2));
+  return starts
+    .filter((start) => start >= headEnd)
+    .reverse()
+    .flatMap((start) => linesAt(file, start, PROBE_BYTES).slice(1, -1));
+}
+
+export const readText = (path: string): string => textOf(openFile(path));
+
+export function textOf(file: DataFile): string {
+  withinLimit(file, MAX_WHOLE_TEXT_BYTES);
   const bytes = file.read(0, file.size);
   const utf16 = utf16Of(bytes);
   return utf16 ? new TextDecoder(utf16).decode(bytes) : decode(bytes);
@@ -66,8 +133,9 @@ export function splitLines(text: string): string[] {
   return text.split(/\r\n|\r|\n/);
 }
 
-export function readJson(path: string): unknown {
-  const text = readText(path);
+export const readJson = (path: string): unknown => parseJson(path, readText(path));
+
+export function parseJson(path: string, text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {

@@ -129,8 +129,9 @@ export function readClocked(
 ): { values: Float64Array[]; clock: Clock } {
   const column = columns[0]!;
   const time = timeColumn(file, column);
-  const counter = time < 0 && !file.hasEventRows ? counterColumn(file) : -1;
-  const stamped = time >= 0 ? time : counter === column ? -1 : counter;
+  // In a shared log, row numbers skip wherever another sensor spoke.
+  const counter = time < 0 && !file.isOneLog ? counterColumn(file, column) : -1;
+  const stamped = time >= 0 ? time : counter;
   // A given rate needs no times, so they must not stop the reading if they are garbled.
   const both = stamped < 0 ? undefined : attempt(() => file.read([...columns, stamped]));
   if (both instanceof InputError && given.fs === undefined) throw both;
@@ -139,7 +140,7 @@ export function readClocked(
   if (!values[0]!.some(Number.isFinite)) {
     throw fileError(file.path, `"${labelOf(file, column)}" holds no numbers`, "Choose another with --column.");
   }
-  const rows = ownRows(values[0]!, stamps, file.hasEventRows);
+  const rows = ownRows(values[0]!, stamps, file.channels[column]!.isSparse);
   const own = (all: Float64Array): Float64Array => pick(all, rows);
   const timing = timingOf(file, column, stamps ? time : -1, own(values[0]!), stamps && own(stamps), given);
   const stampedUnixS = timing.originS !== null && asUnixTime(timing.originS) === timing.originS ? timing.originS : null;

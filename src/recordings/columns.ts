@@ -64,8 +64,9 @@ export function isCounter(file: ChannelFile, index: number): boolean {
   return isNamed || median(steps) === 1 || (channel.name === "" && file.channels.some(({ name }) => name));
 }
 
-/** −1 if there is none. */
-export const counterColumn = (file: ChannelFile): number => file.channels.findIndex((_, i) => isCounter(file, i));
+/** The column that numbers the rows of `of`, or −1. */
+export const counterColumn = (file: ChannelFile, of: number): number =>
+  file.channels.findIndex(({ length }, i) => i !== of && length === file.channels[of]!.length && isCounter(file, i));
 
 /** Stamps may wrap or run backwards, but they do not go up and down, as "transit time" does. */
 function isNamedAsTime(file: ChannelFile, index: number): boolean {

@@ -3,7 +3,7 @@ import type { ChannelFile } from "../formats/channels.js";
 import { attempt, type Clock, type ClockOptions, readClocked } from "./clock.js";
 import { labelOf, timeColumn } from "./columns.js";
 import { type Placed, recordedS, resampleOnto } from "./pieces.js";
-import { countFilled } from "./rows.js";
+import { countFilled, ownRows } from "./rows.js";
 
 /** How far the rows or the length of two channels may differ, and they still belong together. */
 const TOLERANCE = 0.1;
@@ -38,12 +38,11 @@ function unstampedRate(
   values: Float64Array,
 ): number {
   const [own, other] = [file.channels[main]!.fs, file.channels[column]!.fs];
-  if (other !== undefined && (other !== own || !file.hasEventRows)) return own ? (other * clock.fs) / own : other;
-  const isSameLog = file.hasEventRows || values.length === mainValues.length;
-  const isSparse = countFilled(values) <= values.length / 2 || countFilled(mainValues) <= mainValues.length / 2;
-  return isSameLog && (file.hasEventRows || isSparse)
-    ? (clock.fs * countFilled(values)) / countFilled(mainValues)
-    : clock.fs;
+  const isSameLog = file.isOneLog || values.length === mainValues.length;
+  if (other !== undefined && (other !== own || !isSameLog)) return own ? (other * clock.fs) / own : other;
+  const rowsOf = (all: Float64Array, index: number): number =>
+    ownRows(all, undefined, file.channels[index]!.isSparse)?.length ?? all.length;
+  return isSameLog ? (clock.fs * rowsOf(values, column)) / rowsOf(mainValues, main) : clock.fs;
 }
 
 /** Reads a channel that has a clock of its own, with its times counted from the main channel's first sample. */

@@ -39,11 +39,11 @@ function holesTakeNoTime(filled: Uint32Array, stamps: Float64Array | undefined):
 export function ownRows(
   values: Float64Array,
   stamps: Float64Array | undefined,
-  hasEventRows = false,
+  isSparse = false,
 ): Uint32Array | undefined {
   if (countFilled(values) === values.length) return undefined;
   const filled = rowsWhere(values.length, (row) => !Number.isNaN(values[row]));
-  if (hasEventRows || holesTakeNoTime(filled, stamps)) return filled;
+  if (isSparse || holesTakeNoTime(filled, stamps)) return filled;
   if (!stamps) return undefined;
   // A message that was printed between two samples.
   const step = usualStep(stamps);

@@ -2,7 +2,7 @@ export type DecimalMark = "." | ",";
 
 const MISSING =
   /^(|[+-]?(nan|inf|infinity)|n\/?a|n\.a\.|<na>|#n\/a|#(div\/0|value|num)!|nat|null|none|-{1,2}|–|—|\?|\.)$/i;
-const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const GROUPED: Record<DecimalMark, RegExp> = {
   ".": /^[+-]?[1-9]\d{0,2}([,' ’]\d{3})+(\.\d*)?$/,
   ",": /^[+-]?[1-9]\d{0,2}([.' ’]\d{3})+(,\d*)?$/,
@@ -11,9 +11,17 @@ const ISO_TIME = /^(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d?):(\d\d):(\d\d(?:[.,]\d+
 const TIME_OF_DAY =
   /^\[?(?:[\p{L}\d][\p{L}\d ,./-]{4,18}[ T])??(?:(\d{1,3}):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([ap]m)?\]?$/iu;
 
+const UNIT =
+  /^([mµμunk]?)(s|sec|secs|V|A|g|Hz|Pa|S|W|lx|lux|Ohm|Ω|%|bpm|BPM|mmHg|°C|a\.?u\.?|[Cc]ounts?|cts|LSB|ADC|m\/s(?:\^?2|²))$/;
+const PREFIXES: Record<string, number> = { "": 1, k: 1e3, m: 1e-3, µ: 1e-6, μ: 1e-6, u: 1e-6, n: 1e-9 };
+/** No number or time is longer, and some patterns would be slow on a cell that is. */
+const MAX_VALUE_CHARACTERS = 400;
+
 /** Without the padding, wide digits, typographic minus and text markers that spreadsheets add. */
 function tidy(cell: string): string {
   return cell
+    .trim()
+    .slice(0, MAX_VALUE_CHARACTERS)
     .normalize("NFKC")
     .trim()
     .replace(/^="(.*)"$|^'(.*?)'?$/, "$1$2")
@@ -35,6 +43,23 @@ export function parseNumber(cell: string, decimal: DecimalMark): number | undefi
   return finiteOrMissing(text);
 }
 
+export const isUnit = (text: string): boolean => UNIT.test(text);
+
+/** A number with its unit, such as "0.5 mV". Undefined for anything else. */
+export function parseQuantity(cell: string, decimal: DecimalMark): { value: number; unit: string } | undefined {
+  const [, number, unit = ""] = /^([^\p{L}%°]*\d(?:e[+-]?\d+)?)\s*([\p{L}%°].{0,7})$/u.exec(tidy(cell)) ?? [];
+  const value = isUnit(unit) ? parseNumber(number!, decimal) : undefined;
+  return value === undefined ? undefined : { value, unit };
+}
+
+/** A quantity in `unit`, from that unit or one with another prefix. */
+export function parseInUnit(cell: string, decimal: DecimalMark, unit: string): number | undefined {
+  const quantity = parseQuantity(cell, decimal);
+  if (!quantity || quantity.unit === unit) return quantity?.value ?? parseNumber(cell, decimal);
+  const [from, to] = [UNIT.exec(quantity.unit)!, UNIT.exec(unit)!];
+  return from[2] === to[2] ? (quantity.value * PREFIXES[from[1]!]!) / PREFIXES[to[1]!]! : undefined;
+}
+
 /** Seconds. Only an ISO date counts: in others day and month are ambiguous, and the time of day is enough. */
 export function parseClock(cell: string): number | undefined {
   const text = tidy(cell);
@@ -53,7 +78,7 @@ export function parseClock(cell: string): number | undefined {
 
 /** "1,234" proves nothing, but "0,5" or "1.234,5" does. Without proof, a semicolon file has decimal commas. */
 export function detectDecimalMark(cells: readonly string[], delimiter: string): DecimalMark {
-  const texts = cells.map(tidy);
+  const texts = cells.map((cell) => tidy(cell).replace(/(?<=\d) ?[\p{L}%°]{1,5}$/u, ""));
   const provesComma = (text: string): boolean =>
     /^[+-]?[\d. ]*,\d+(e[+-]?\d+)?$/i.test(text) && !GROUPED["."].test(text);
   const provesPoint = (text: string): boolean =>

@@ -1,5 +1,5 @@
 import { parse } from "csv-parse/sync";
-import { type DecimalMark, detectDecimalMark, parseClock, parseNumber } from "./cells.js";
+import { type DecimalMark, detectDecimalMark, parseClock, parseNumber, parseQuantity } from "./cells.js";
 
 /** Stands for any run of spaces and tabs. */
 export const BLANKS = " ";
@@ -9,7 +9,7 @@ export interface Dialect {
   decimal: DecimalMark;
 }
 
-export type CellKind = "number" | "clock" | "missing" | "text";
+export type CellKind = "number" | "quantity" | "clock" | "missing" | "text";
 
 /** On a tie the earlier wins. */
 const DELIMITERS = [",", "\t", ";", "|", BLANKS];
@@ -17,7 +17,7 @@ const DELIMITERS = [",", "\t", ";", "|", BLANKS];
 export const isComment = (firstCell: string): boolean => /^\s*(#(?!N\/A|DIV|VALUE|NUM)|%|\/\/)/.test(firstCell);
 
 export function splitRows(text: string, delimiter: string): string[][] {
-  const spaced = delimiter === BLANKS ? text.replace(/^[ \t]+|[ \t]+$/gm, "").replace(/[ \t]+/g, " ") : text;
+  const spaced = delimiter === BLANKS ? text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "") : text;
   const options = { delimiter, record_delimiter: ["\r\n", "\n", "\r"], relax_column_count: true, relax_quotes: true };
   try {
     return parse(spaced, { ...options, ltrim: delimiter !== "\t" && delimiter !== BLANKS });
@@ -35,7 +35,8 @@ export function splitLine(line: string, delimiter: string): string[] {
 export function kindOf(cell: string, decimal: DecimalMark): CellKind {
   const value = parseNumber(cell, decimal);
   if (value !== undefined) return Number.isNaN(value) ? "missing" : "number";
-  return parseClock(cell) === undefined ? "text" : "clock";
+  if (parseClock(cell) !== undefined) return "clock";
+  return parseQuantity(cell, decimal) ? "quantity" : "text";
 }
 
 /** Whether lines such as "0,53" are one column with decimal commas, and not two of whole numbers. */

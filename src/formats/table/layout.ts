@@ -1,3 +1,5 @@
+import type { Labels } from "../rows/rows.js";
+import { parseClock, parseInUnit, parseNumber, parseQuantity } from "./cells.js";
 import { BLANKS, type CellKind, type Dialect, detectDialect, isComment, kindOf, splitLine } from "./dialect.js";
 
 export interface Layout extends Dialect {
@@ -5,6 +7,10 @@ export interface Layout extends Dialect {
   kinds: CellKind[];
   /** With any units row appended in brackets; empty where there is no header. */
   names: string[];
+  /** For a column of quantities, the unit that they are read in. */
+  units?: (string | undefined)[];
+  /** True if rows often stop short, as when each sensor writes only its own values. */
+  isRagged?: boolean;
   /** The lines above the data. */
   preamble: string[];
 }
@@ -12,20 +18,43 @@ export interface Layout extends Dialect {
 const UNIT =
   /^[[(]?\s*(|-|[mµμun]?s|sec(onds?)?|[mµμu]?v|a\.?u\.?|n\.?u\.?|bpm|hz|g|%|counts?|adc|raw|units?\d*|mmhg|pm|m\/s.*)\s*[\])]?$/i;
 
-/** The commonest kind of each column, over the rows that hold any value. */
-function columnKinds(rows: readonly CellKind[][]): CellKind[] {
-  const filled = rows.filter((kinds) => kinds.includes("number") || kinds.includes("clock"));
+const isValue = (kind?: CellKind): boolean => kind === "number" || kind === "quantity" || kind === "clock";
+
+/** Undefined for text where a value belongs. A column of text needs its `labels`. */
+export function parseCell(
+  { kinds, decimal, units }: Layout,
+  column: number,
+  cell: string,
+  labels?: Labels,
+): number | undefined {
+  if (labels) return labels.codeOf(cell.trim());
+  if (kinds[column] === "clock") return parseClock(cell);
+  return kinds[column] === "quantity" ? parseInUnit(cell, decimal, units![column]!) : parseNumber(cell, decimal);
+}
+
+/** The widths that rows of values often have, in rising order. A text in each row may say which. */
+function usualWidths(rows: readonly CellKind[][]): number[] {
+  const filled = rows.filter((kinds) => kinds.some(isValue));
   const widths = filled.map((kinds) => kinds.length).sort((a, b) => a - b);
-  return Array.from({ length: widths[Math.floor(widths.length * 0.75)] ?? 0 }, (_, column) => {
+  const keyed = filled.slice(-100).filter((kinds) => kinds.includes("text"));
+  const isCommon = (width: number): boolean => keyed.filter(({ length }) => length === width).length >= 3;
+  const common = keyed.length > 0.9 * Math.min(100, filled.length) ? [...new Set(widths)].filter(isCommon) : [];
+  return common.length > 1 ? common : [widths[Math.floor(widths.length * 0.75)] ?? 0];
+}
+
+/** The commonest kind of each column, over the rows that hold any value. */
+function columnKinds(rows: readonly CellKind[][], width: number): CellKind[] {
+  const filled = rows.filter((kinds) => kinds.some(isValue));
+  return Array.from({ length: width }, (_, column) => {
     const count = (kind: CellKind): number => filled.filter((kinds) => kinds[column] === kind).length;
-    const [commonest] = (["number", "clock", "text"] as const).toSorted((a, b) => count(b) - count(a));
+    const [commonest] = (["number", "quantity", "clock", "text"] as const).toSorted((a, b) => count(b) - count(a));
     // One text cell in an otherwise empty column is its name.
     return count(commonest!) > (commonest === "text" ? 1 : 0) ? commonest! : "missing";
   });
 }
 
 function headerCells(line: string, delimiter: string): string[] {
-  const text = line.replace(/^\s*(#|%|\/\/)\s*/, "");
+  const text = line.replaceAll("\0", "").replace(/^\s*(#|%|\/\/)\s*/, "");
   // Between blanks, "Time [s]" is still one name.
   const cells =
     delimiter === BLANKS && !text.includes('"')
@@ -67,8 +96,9 @@ export function detectLayout(lines: readonly string[]): Layout | undefined {
   const rows = lines.map((line) =>
     isComment(line) ? [] : splitLine(line, dialect.delimiter).map((cell) => kindOf(cell, dialect.decimal)),
   );
-  const kinds = columnKinds(rows);
-  const valued = kinds.filter((kind) => kind === "number" || kind === "clock").length;
+  const widths = usualWidths(rows);
+  const kinds = columnKinds(rows, widths.at(-1)!);
+  const valued = kinds.slice(0, widths[0]).filter(isValue).length;
   const isData = (row: readonly CellKind[], i: number): boolean => {
     // pandas heads unnamed columns ",0,1…".
     if (i === 0 && /^,0(,\d)*$/.test(lines[0]!) && rows[1]?.[0] === "number") return false;
@@ -78,7 +108,7 @@ export function detectLayout(lines: readonly string[]): Layout | undefined {
         [kind, "missing", undefined].includes(row[column]) ||
         (kind === "missing" && row[column] !== "text"),
     );
-    const values = row.filter((kind) => kind === "number" || kind === "clock").length;
+    const values = row.filter(isValue).length;
     return fits && row.length >= valued && (values > 0 || /[a-z]|^""$/i.test(lines[i]!));
   };
   let first = rows.findIndex(isData);
@@ -86,7 +116,17 @@ export function detectLayout(lines: readonly string[]): Layout | undefined {
   // A row with a bad cell, right under a header, is bad data and not a second header.
   const isHeader = (row: readonly CellKind[] = []): boolean =>
     row.length >= valued && row.every((kind) => kind === "text");
-  if (isHeader(rows[first - 2]) && rows[first - 1]!.some((kind) => kind === "number" || kind === "clock")) first--;
+  if (isHeader(rows[first - 2]) && rows[first - 1]!.some(isValue)) first--;
   const preamble = lines.slice(0, first);
-  return { ...dialect, kinds, preamble, names: columnNames(preamble.slice(stated ? 1 : 0), kinds, dialect.delimiter) };
+  const data = kinds.includes("quantity") ? lines.slice(first).map((line) => splitLine(line, dialect.delimiter)) : [];
+  const units = kinds.map((kind, column) =>
+    kind === "quantity"
+      ? data.map((cells) => parseQuantity(cells[column] ?? "", dialect.decimal)).find(Boolean)?.unit
+      : undefined,
+  );
+  if (kinds.some((kind, column) => kind === "quantity" && !units[column])) return undefined;
+  const names = columnNames(preamble.slice(stated ? 1 : 0), kinds, dialect.delimiter).map((name, column) =>
+    units[column] ? `${name.replace(/ ?[[(].*/, "")} [${units[column]}]`.trim() : name,
+  );
+  return { ...dialect, kinds, preamble, names, units, isRagged: widths.length > 1 };
 }

@@ -1,9 +1,11 @@
 import { fileError } from "../../core/errors.js";
 import { GET_AGAIN } from "../file.js";
+import { Garbled } from "../garbled.js";
+import type { Labels } from "../rows/rows.js";
 import { CR, decode, LF, QUOTE } from "../text.js";
-import { parseClock, parseNumber } from "./cells.js";
+import { parseNumber } from "./cells.js";
 import { isComment, splitLine, splitRows } from "./dialect.js";
-import type { Layout } from "./layout.js";
+import { type Layout, parseCell } from "./layout.js";
 
 const [SPACE, MINUS, ZERO] = [32, 45, 48];
 /** Up to here both the digits and the power of ten are exact, so their quotient is the correctly rounded number. */
@@ -15,12 +17,13 @@ const MAX_CLOSING_LINES = 20;
 export class RowReader {
   /** Rows with no value at all that were skipped between rows of data. */
   emptyRows = 0;
+  readonly garbled = new Garbled();
   private columns: Float64Array[];
   private rows = 0;
   private line = 0;
   private emptySinceRow = 0;
-  /** The first line since the last row that is not data: a closing remark, unless more data follows. */
-  private stray: { line: number; text: string; rows: number } | undefined;
+  /** The lines since the last row that are not data: a closing remark, unless more data follows. */
+  private stray: { line: number; text: string; count: number } | undefined;
   /** For each column up to the last wanted one, its place in `columns`, or −1. */
   private readonly slots: Int32Array;
 
@@ -29,6 +32,8 @@ export class RowReader {
     private readonly layout: Layout,
     private readonly wanted: readonly number[],
     expectedRows: number,
+    /** For each column of text. */
+    private readonly labels: readonly (Labels | undefined)[] = [],
   ) {
     this.columns = wanted.map(() => new Float64Array(Math.max(16, expectedRows)));
     this.slots = Int32Array.from({ length: Math.max(...wanted) + 1 }, (_, column) => wanted.indexOf(column));
@@ -49,21 +54,21 @@ export class RowReader {
       for (const cells of splitRows(text, delimiter)) this.addCells(cells);
       return;
     }
+    const isPlain = this.wanted.every((column) => ["number", "missing"].includes(this.layout.kinds[column]!));
     while (start < chunk.length) {
-      start = this.scan(chunk, start);
+      if (isPlain) start = this.scan(chunk, start);
       if (start >= chunk.length) break;
       const end = nextLine(chunk, start);
-      this.addCells(splitLine(chunk.toString("utf8", start, end).replace(/[\r\n]+$/, ""), delimiter));
+      this.addCells(splitLine(lineAt(chunk, start, end), delimiter));
       start = end;
     }
   }
 
   finish(): Float64Array[] {
     const { stray } = this;
-    if (stray && (this.rows > stray.rows || this.line - stray.line > MAX_CLOSING_LINES)) {
-      const cause = `line ${stray.line} has "${stray.text.slice(0, 40)}" where a number belongs`;
-      throw fileError(this.path, cause, "Correct the cell, empty it to mark a gap, or start the line with #.");
-    }
+    if (stray && stray.count > MAX_CLOSING_LINES) this.garbled.add(stray.line, stray.text, stray.count);
+    else this.rows -= stray?.count ?? 0;
+    this.stray = undefined;
     return this.columns.map((column) => column.subarray(0, this.rows));
   }
 
@@ -72,7 +77,7 @@ export class RowReader {
     const start = Math.max(chunk.lastIndexOf(LF), chunk.lastIndexOf(CR)) + 1;
     const cells = splitLine(chunk.toString("latin1", start), this.layout.delimiter);
     const width = this.layout.kinds.lastIndexOf("number") + 1;
-    if (/^\s*"?[+-]?\d[^a-zA-SU-Y]*$/.test(cells[0] ?? "") && cells.length < width) {
+    if (/^\s*"?[+-]?\d[^a-zA-SU-Y]*$/.test(cells[0] ?? "") && cells.length < width && !this.layout.isRagged) {
       throw fileError(
         this.path,
         `it is cut short: line ${this.line} stops after ${cells.length} of ${width} cells`,
@@ -134,7 +139,7 @@ export class RowReader {
 
   private addCells(cells: readonly string[]): void {
     this.line++;
-    const { kinds, decimal, names } = this.layout;
+    const { layout, labels } = this;
     if (isComment(cells[0] ?? "")) return;
     if (cells.every((cell) => cell.trim() === "")) {
       this.emptySinceRow++;
@@ -143,17 +148,30 @@ export class RowReader {
     if (this.rows === this.columns[0]!.length) this.grow();
     for (const [slot, column] of this.wanted.entries()) {
       const cell = cells[column] ?? "";
-      const value = kinds[column] === "clock" ? parseClock(cell) : parseNumber(cell, decimal);
+      const value = parseCell(layout, column, cell, labels[column]);
       if (value === undefined) {
-        const repeatsHeader = cell.trim() !== "" && names[column]!.startsWith(cell.trim());
-        if (!repeatsHeader) this.stray ??= { line: this.line, text: cell.trim(), rows: this.rows };
+        const repeatsHeader =
+          cell.trim().length > 0 && layout.names[column]!.replace(/ \[.*/, "") === cell.trim().replace(/ \[.*/, "");
+        if (!repeatsHeader) this.addStray(cells, cell);
         return;
       }
       this.columns[slot]![this.rows] = value;
     }
-    const isRemark = kinds[0] === "number" && parseNumber(cells[0]!, decimal) === undefined;
-    if (isRemark) this.stray ??= { line: this.line, text: cells[0]!.trim(), rows: this.rows };
+    const isRemark = layout.kinds[0] === "number" && parseNumber(cells[0]!, layout.decimal) === undefined;
+    if (isRemark) this.addStray(cells, cells[0]!);
     else this.countRows(this.rows + 1);
+  }
+
+  /** A row of gaps; or several, where a stray quote has joined lines. */
+  private addStray(cells: readonly string[], text: string): void {
+    const lines = cells.join().split("\n").length;
+    this.stray ??= { line: this.line, text: text.trim(), count: 0 };
+    this.stray.count += lines;
+    this.line += lines - 1;
+    for (const end = this.rows + lines; this.rows < end; this.rows++) {
+      if (this.rows === this.columns[0]!.length) this.grow();
+      for (const column of this.columns) column[this.rows] = Number.NaN;
+    }
   }
 
   private countRows(rows: number): void {
@@ -161,6 +179,8 @@ export class RowReader {
     this.rows = rows;
     this.emptyRows += this.emptySinceRow;
     this.emptySinceRow = 0;
+    if (this.stray) this.garbled.add(this.stray.line, this.stray.text, this.stray.count);
+    this.stray = undefined;
   }
 
   private grow(): void {
@@ -176,4 +196,9 @@ function nextLine(bytes: Buffer, from: number): number {
   let i = from;
   for (let byte = bytes[i]!; byte > CR || (byte !== LF && byte !== CR); ) byte = bytes[++i]!;
   return bytes[i] === CR && i + 1 < bytes.length && bytes[i + 1] === LF ? i + 2 : i + 1;
+}
+
+function lineAt(bytes: Buffer, start: number, end: number): string {
+  const text = bytes.toString("utf8", start, end - (bytes[end - 2] === CR && end - start > 1 ? 2 : 1));
+  return text.includes("\ufffd") ? decode(bytes.subarray(start, end)).trimEnd() : text;
 }

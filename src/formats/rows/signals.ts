@@ -1,0 +1,67 @@
+import type { ChannelFile } from "../channels.js";
+import { joinFiles } from "../join.js";
+import { keyColumn } from "./long-form.js";
+import { type Column, NumberList, type Rows, rowsInMemory } from "./rows.js";
+
+const RATE_COLUMN = /^(fs|srate|sampl[a-z]*[ _]?(rate|freq[a-z]*))[\W_]*(hz)?\W*$/i;
+/** Wider tables are not searched for keys or sensors' own rows. */
+const MAX_COMPARED_COLUMNS = 64;
+/** A key with fewer rows is a garbled one. */
+const MIN_KEY_ROWS = 3;
+
+function splitByKey(rows: Rows, key: number): ChannelFile {
+  const { path, channels } = rows;
+  const values = rows.read([...channels.keys()]);
+  const rowsOf = new Map<number, NumberList>();
+  for (const [row, code] of values[key]!.entries()) {
+    if (!rowsOf.has(code)) rowsOf.set(code, new NumberList());
+    rowsOf.get(code)!.push(row);
+  }
+  const { name, labels } = channels[key]!;
+  const groups = [...rowsOf]
+    .filter(([code, own]) => !Number.isNaN(code) && own.length >= MIN_KEY_ROWS)
+    .map(([code, own]) => {
+      const columns = channels.flatMap((column, i): [Column, Float64Array][] =>
+        i === key ? [] : [[column, own.values.map((row) => values[i]![row]!)]],
+      );
+      return [labels?.texts[code] ?? `${name} ${code}`, signalsOf(rowsInMemory(path, columns))] as const;
+    });
+  const joined = joinFiles(path, groups);
+  joined.warnings.push(...rows.warnings);
+  return { ...joined, isOneLog: true };
+}
+
+/** Whether another column has its values in just the rows where this one has none. */
+function isSparse(column: Column, columns: readonly Column[]): boolean {
+  const filled = ({ sample }: Column): number[] => Array.from(sample, (value, row) => (Number.isNaN(value) ? -1 : row));
+  if (!filled(column).includes(-1)) return false;
+  return columns.some((other) => {
+    const rows = filled(other).filter((row) => row >= 0);
+    return other !== column && rows.length > 0 && rows.every((row) => Number.isNaN(column.sample[row]));
+  });
+}
+
+/** A column such as "sample_rate" that never changes. */
+function rateInColumn(columns: readonly Column[]): number | undefined {
+  const rates = new Set(Array.from(columns.find(({ name }) => RATE_COLUMN.test(name))?.sample ?? []).filter(Boolean));
+  return rates.size === 1 ? [...rates][0] : undefined;
+}
+
+/** The signals in rows: long form is split by its key, and other text is left out. */
+export function signalsOf(rows: Rows): ChannelFile {
+  const isNarrow = rows.channels.length <= MAX_COMPARED_COLUMNS;
+  const key = isNarrow ? keyColumn(rows.channels) : -1;
+  if (key >= 0) return splitByKey(rows, key);
+  const numeric = rows.channels.filter(({ labels }) => !labels);
+  const fs = rateInColumn(numeric);
+  const channels = numeric.map((column) => {
+    const { sample: _, ...channel } = column;
+    return { ...channel, fs: channel.fs ?? fs, isSparse: isNarrow && isSparse(column, numeric) };
+  });
+  return {
+    ...rows,
+    channels,
+    isOneLog: channels.some((channel) => channel.isSparse),
+    read: (indices) => rows.read(indices.map((i) => rows.channels.indexOf(numeric[i]!))),
+  };
+}

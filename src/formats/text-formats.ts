@@ -1,0 +1,37 @@
+import type { ChannelFile } from "./channels.js";
+import { describedInJson } from "./described.js";
+import { withoutEmpaticaHeader } from "./empatica.js";
+import type { DataFile } from "./file.js";
+import { FEW_GARBLED } from "./garbled.js";
+import { areJsonLines, isJsonDocument, openJsonDocument, openJsonLines } from "./rows/json.js";
+import { areLabelled, openLabelled } from "./rows/labelled.js";
+import { signalsOf } from "./rows/signals.js";
+import { BLANKS } from "./table/dialect.js";
+import type { Layout } from "./table/layout.js";
+import { openSideways } from "./table/sideways.js";
+import { layoutOf, tableRows } from "./table/table.js";
+import { type Head, headOf } from "./text.js";
+
+/** A table with a full header stays one, though a column of remarks may look like labelled values. */
+const hasFullHeader = ({ delimiter, names, kinds }: Layout): boolean =>
+  delimiter !== BLANKS && kinds.includes("number") && names.every((name) => name !== "" && !/[=>]|:\s*\d/.test(name));
+
+function openPlainTable(file: DataFile, head: Head, layout: Layout | undefined): ChannelFile {
+  const { names, fs } = (layout && describedInJson(file.path, layout)) ?? {};
+  const named = layout && names ? { ...layout, names: layout.kinds.map((_, i) => names[i] ?? "") } : layout;
+  const rows = tableRows(file, head, named, FEW_GARBLED);
+  for (const column of rows.channels) column.fs = fs ?? column.fs;
+  return withoutEmpaticaHeader(signalsOf(rows), head);
+}
+
+/** Text of any shape, told by its first lines. */
+export function openText(file: DataFile): ChannelFile {
+  const head = headOf(file);
+  if (areJsonLines(head.lines)) return openJsonLines(file);
+  if (isJsonDocument(head.lines)) return openJsonDocument(file);
+  const sideways = openSideways(file, head.lines);
+  if (sideways) return signalsOf(sideways);
+  const layout = layoutOf(file, head);
+  if (!(layout && hasFullHeader(layout)) && areLabelled(head.lines)) return signalsOf(openLabelled(file, head.lines));
+  return openPlainTable(file, head, layout);
+}

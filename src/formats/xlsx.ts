@@ -1,0 +1,83 @@
+import { fileError, InputError, messageOf } from "../core/errors.js";
+import type { Member } from "./archive.js";
+import type { ChannelFile } from "./channels.js";
+import { type DataFile, GET_AGAIN, memoryFile } from "./file.js";
+import type { BundleFormat } from "./format.js";
+import { joinFiles } from "./join.js";
+import { openText } from "./text-formats.js";
+
+/** A million rows of four columns, which is as long as a sheet can be. */
+const MAX_XML_BYTES = 200_000_000;
+/** The library fills each sheet out to its last row and column. */
+const MAX_CELLS = 20_000_000;
+
+function cellsSpanned(xml: string): number {
+  let [rows, columns] = [0, 1];
+  for (const { 1: letters, 2: digits } of xml.matchAll(/\sr\s*=\s*["']([^"'\d]*)([^"']*)/g)) {
+    rows = Math.max(rows, Number(digits));
+    columns = Math.max(
+      columns,
+      [...letters!].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
+    );
+  }
+  return rows * columns;
+}
+
+/** Also unpacks each part once, so that the library meets only sizes and checksums that are true. */
+function checkSize(path: string, members: readonly Member[]): void {
+  const parts = members.filter(({ name, size }) => /\.(xml|rels)$/i.test(name) && size > 0);
+  const tooLarge = (limit: string): InputError =>
+    fileError(path, `it is over the limit of ${limit}`, "Save the sheet as CSV.");
+  if (parts.reduce((sum, { size }) => sum + size, 0) > MAX_XML_BYTES)
+    throw tooLarge(`${MAX_XML_BYTES / 1e6} MB unpacked`);
+  const cells = parts.reduce((sum, { open, size }) => sum + cellsSpanned(open().read(0, size).toString("latin1")), 0);
+  if (!(cells <= MAX_CELLS)) throw tooLarge(`${MAX_CELLS / 1e6} million cells, empty ones included`);
+}
+
+function asText(cell: unknown): string {
+  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString();
+  return String(cell ?? "").replace(/[\t\r\n"]/g, " ");
+}
+
+async function readSheets(archive: DataFile): Promise<{ sheet: string; data: unknown[][] }[]> {
+  const { default: readWorkbook } = await import("read-excel-file/universal");
+  try {
+    return await readWorkbook(new Uint8Array(archive.read(0, archive.size)).buffer);
+  } catch (error) {
+    throw fileError(
+      archive.path,
+      `it is not a whole workbook (${messageOf(error).split("\n")[0]!.slice(0, 100)})`,
+      GET_AGAIN,
+    );
+  }
+}
+
+/** Each sheet is read as the text that it would be saved as. Of several with numbers, each names its own columns. */
+async function openWorkbook(path: string, members: readonly Member[], archive?: DataFile): Promise<ChannelFile> {
+  if (!archive) throw fileError(path, "it is an unpacked workbook", "Name the .xlsx file.");
+  checkSize(path, members);
+  const sheets: [string, ChannelFile][] = [];
+  let refusal: InputError | undefined;
+  for (const { sheet, data } of await readSheets(archive)) {
+    const text = data.map((row) => `${row.map(asText).join("\t")}\n`).join("");
+    if (!/\d/.test(text)) continue;
+    try {
+      const file = openText(memoryFile(path, Buffer.from(text)));
+      sheets.push([
+        sheet,
+        { ...file, channels: file.channels.map((channel) => ({ ...channel, length: channel.length ?? data.length })) },
+      ]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusal ??= error;
+    }
+  }
+  if (sheets.length === 0)
+    throw refusal ?? fileError(path, "no sheet holds numbers", "Check that it is the right file.");
+  return sheets.length === 1 ? sheets[0]![1] : joinFiles(path, sheets);
+}
+
+export const XLSX: BundleFormat = {
+  holds: (members) => members.some(({ name }) => name === "xl/workbook.xml"),
+  open: openWorkbook,
+};
