@@ -98,12 +98,14 @@ export function neighboursOf({ channels }: ChannelFile, of: number): number[][] 
 export function timeColumn(file: ChannelFile, of?: number): number {
   const { channels } = file;
   if (file.hasFixedRates || channels.length < 2) return -1;
-  const isPulse = (i: number): boolean => meaningsOf(file)[i]!.role === "ppg" && pathOf(channels[i]!.name).length < 2;
+  // In "ppg.1" the name is the group's, and says nothing of the column.
+  const isUnnamed = (i: number): boolean =>
+    meaningsOf(file)[i]!.role === "unknown" || /^\d+$/.test(meaningsOf(file)[i]!.leaf);
   const tests = [
     (i: number): boolean => isNamedAsTime(file, i) && !channels[i]!.isClock && stepsOf(channels[i]!).some(Boolean),
     (i: number): boolean => channels[i]!.isClock === true,
     (i: number): boolean => isNamedAsTime(file, i),
-    (i: number): boolean => !isPulse(i) && risesSteadily(channels[i]!) && !isCounter(file, i),
+    (i: number): boolean => isUnnamed(i) && risesSteadily(channels[i]!) && !isCounter(file, i),
   ];
   for (const near of of === undefined ? [[...channels.keys()]] : neighboursOf(file, of)) {
     const asLong = near.filter((i) => of === undefined || channels[i]!.length === channels[of]!.length);
@@ -117,8 +119,10 @@ export function timeColumn(file: ChannelFile, of?: number): number {
 
 /** Whether a column only says when or which: stamps, or a count of rows. */
 export function isBookkeeping(file: ChannelFile, index: number): boolean {
-  const isInGroup = pathOf(file.channels[index]!.name).length > 1;
-  return isStamps(file, index) || isCounter(file, index) || (isInGroup && risesSteadily(file.channels[index]!));
+  const isInGroup = file.isOneLog && pathOf(file.channels[index]!.name).length > 1;
+  return (
+    isStamps(file, index) || isCounter(file, index) || (isInGroup === true && risesSteadily(file.channels[index]!))
+  );
 }
 
 /**
@@ -202,7 +206,10 @@ export function surePpgColumns(file: ChannelFile): number[] {
 /** The channels whose names say that they are an ECG, lead II first. Nothing is read. */
 export function sureEcgColumns(file: ChannelFile): number[] {
   const isLeadII = (i: number): number => Number(/\b(ml)?ii\b/.test(meaningsOf(file)[i]!.words));
+  // A lower-case "i" or "v" may be any variable.
+  const isDoubtful = (i: number): boolean =>
+    !/e[ck]g|cardio/.test(meaningsOf(file)[i]!.words) && /(^|\.)[iv]$/.test(file.channels[i]!.name);
   return columnsWith(file, "ecg")
-    .filter((i) => isSure(file, i))
+    .filter((i) => isSure(file, i) && !isDoubtful(i))
     .sort((a, b) => isLeadII(b) - isLeadII(a));
 }
