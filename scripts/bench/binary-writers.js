@@ -100,7 +100,7 @@ function storeInHdf5(file, variables) {
   };
   const store = (group, name, value) => {
     const classed = (className, entity) => {
-      entity.create_attribute("MATLAB_class", className);
+      entity.create_attribute("MATLAB_class", className, null, `A${className.length}`);
       return entity;
     };
     const dataset = (data, sides) => group.create_dataset({ name, data, shape: sides.toReversed() });

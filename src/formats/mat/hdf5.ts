@@ -1,28 +1,17 @@
-import h5wasm, { Dataset, type Entity, File, Group, Reference } from "h5wasm/node";
+import { Dataset, type File, Group, Reference } from "h5wasm/node";
 import { InputError, messageOf } from "../../core/errors.js";
 import { EMPTY, type Matrix } from "../arrays.js";
-import { type DataFile, withDiskPath } from "../file.js";
+import type { DataFile } from "../file.js";
 import { damaged, Malformed } from "../malformed.js";
+import { type Store, storeOf } from "./hdf5-store.js";
 import { type MatStruct, type MatValue, objectOfClass, textOf, unreadable, type WithVariables } from "./value.js";
 
 /** HDF5's classes of type. */
 const [FLOAT, STRING, COMPOUND, REFERENCE] = [1, 3, 6, 7];
 const MAX_TEXT_LENGTH = 2 ** 20;
-/** MATLAB keeps the elements of cell arrays and struct arrays here, and refers to them by their address. */
-const ELEMENTS = "/#refs#";
 
-const library = await h5wasm.ready;
-// By default HDF5 prints its errors and goes on with zeros.
-library.activate_throwing_error_handler();
-
-/** Values keep only their path, and reach the file through this, so that it need not stay open. */
-interface Store {
-  within<T>(use: (file: File) => T): T;
-  follow(reference: Reference): Entity | null;
-}
-
-function withDataset<T>(store: Store, path: string, use: (dataset: Dataset) => T): T {
-  return store.within((file) => use(new Dataset(file.file_id, path)));
+function withDataset<T>(store: Store, path: string, use: (dataset: Dataset, file: File) => T): T {
+  return store.step((file) => use(new Dataset(file.file_id, path), file));
 }
 
 function toNumbers(value: unknown): Float64Array {
@@ -54,7 +43,7 @@ function readText(dataset: Dataset): string {
 
 /** One element of an array of references. They are counted as MATLAB counts them, along its first side first. */
 function referredTo(store: Store, path: string, index: number): MatValue {
-  return withDataset(store, path, (dataset) => {
+  return withDataset(store, path, (dataset, file) => {
     const shape = dataset.shape ?? [];
     const ranges = shape.map((side, i): [number, number] => {
       const place = Math.floor(index / shape.slice(i + 1).reduce((product, later) => product * later, 1)) % side;
@@ -62,7 +51,7 @@ function referredTo(store: Store, path: string, index: number): MatValue {
     });
     const [reference] = [dataset.slice(ranges)].flat();
     if (!(reference instanceof Reference)) throw new Malformed("an element is missing");
-    return matValue(store, store.follow(reference));
+    return matValue(store, store.follow(file, reference));
   });
 }
 
@@ -84,7 +73,7 @@ function structsOf(store: Store, group: Group): MatValue {
 }
 
 function structAt(store: Store, path: string): MatStruct {
-  const withGroup = <T>(use: (group: Group) => T): T => store.within((file) => use(new Group(file.file_id, path)));
+  const withGroup = <T>(use: (group: Group) => T): T => store.step((file) => use(new Group(file.file_id, path)));
   return {
     kind: "struct",
     keys: () => withGroup((group) => group.keys().filter((key) => !key.startsWith("#"))),
@@ -96,7 +85,7 @@ function structAt(store: Store, path: string): MatStruct {
   };
 }
 
-function matValue(store: Store, entity: Entity | null): MatValue {
+function matValue(store: Store, entity: object | null): MatValue {
   if (!(entity instanceof Dataset || entity instanceof Group)) return unreadable("a link to something else");
   // Each use of this getter reads the file again.
   const { attrs, path } = entity;
@@ -115,46 +104,12 @@ function matValue(store: Store, entity: Entity | null): MatValue {
   return unreadable(type === COMPOUND ? "an array of complex numbers" : "of no known type");
 }
 
-const addressOf = ({ ref_data }: Reference): string => Buffer.from(ref_data).toString("hex");
-
-/** The library searches the whole file to follow one reference, so all the elements are indexed at once. */
-function indexElements(file: File): Map<string, string> {
-  const group = file.get(ELEMENTS);
-  const paths = group instanceof Group ? group.keys().map((key) => `${ELEMENTS}/${key}`) : [];
-  return new Map(paths.map((path) => [addressOf(new Group(file.file_id, path).create_reference()), path]));
-}
-
-function storeOf(data: DataFile): Store {
-  let open: File | undefined;
-  let elements: Map<string, string> | undefined;
-  const within: Store["within"] = (use) => {
-    if (open) return use(open);
-    return withDiskPath(data, (path) => {
-      const file = new File(path, "r");
-      open = file;
-      try {
-        return use(file);
-      } finally {
-        open = undefined;
-        file.close();
-      }
-    });
-  };
-  const follow: Store["follow"] = (reference) =>
-    within((file) => {
-      elements ??= indexElements(file);
-      const path = elements.get(addressOf(reference));
-      return path ? file.get(path) : null;
-    });
-  return { within, follow };
-}
-
 /** MAT v7.3, which is HDF5. */
 export function openHdf5(data: DataFile): WithVariables {
   const store = storeOf(data);
   return (use) => {
     try {
-      return store.within(() => use(structAt(store, "/")));
+      return store.keepOpen(() => use(structAt(store, "/")));
     } catch (error) {
       if (error instanceof InputError) throw error;
       // HDF5 gives its whole call stack; the last frame has the cause.

@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { bytesOf, cells, matLevel5, matrix, matV73, table } from "../../../scripts/bench/binary-writers.js";
-import { readAll, readWritten } from "../../testing/channels.js";
+import { readWritten } from "../../testing/channels.js";
 import { expectSurvivesDamage } from "../../testing/damage.js";
 import { scratch } from "../../testing/scratch.js";
 import { memoryFile } from "../file.js";
-import { openMatFile, readMatVariables } from "./mat.js";
+import { openMat, openMatFile, readMatVariables } from "./mat.js";
 
 const vector = (...values) => Float64Array.from(values);
 const record = (n) => ({
@@ -82,7 +82,12 @@ describe.each([
   test("damage", async () => {
     const path = join(scratch(), "x.mat");
     const bytes = await write({ data: [record(1), record(2)], m: matrix([1, 2, 3], [4, 5, 6]), T: table });
-    await expectSurvivesDamage(path, bytes, () => readAll(path), 200);
+    // HDF5 keeps a file open after some errors and would not see it change, so each try gets a copy.
+    const read = async () => {
+      const file = await openMat(memoryFile(path, readFileSync(path)));
+      file.read([...file.channels.keys()]);
+    };
+    await expectSurvivesDamage(path, bytes, read, 200);
   });
 });
 
