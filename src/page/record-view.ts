@@ -19,7 +19,7 @@ function metricsTable(entries: readonly Entry[], metrics: readonly Metric[]): Ch
   return plainTable({
     head: ["Method", ...shown.map(({ label, unit }) => `${label} (${unit})`)],
     rows: entries.map(({ result, record }) => [
-      markedName(result),
+      markedName(result) + (record.error === null ? "" : ", as charged for failing"),
       ...shown.map(({ key }) => record.metrics[key]?.toFixed(2) ?? "–"),
     ]),
     numeric: [false, ...shown.map(() => true)],

@@ -76,7 +76,7 @@ export interface MethodView {
 export interface ReferenceView {
   rate: Line;
   artifacts: TimeSpan[];
-  /** The heart's beats, and where they are not used. */
+  /** The beats on the ECG, and where they are not used. */
   heartbeats: { timesS: Float64Array; excluded: TimeSpan[] } | null;
   hrv: HrvView | null;
 }

@@ -91,6 +91,7 @@ function hrvView({ intervals, hrv, spectrum, reason }: HrvSide): HrvView {
 export function recordView({ signal, reference, ecg }: Pick<Recording, "signal" | "reference" | "ecg">): RecordView {
   const { ppg, fs, accel = [] } = signal;
   const { windows = [], beats, heartbeats, intervalsMs } = reference;
+  const onEcg = ecg && (heartbeats ?? (ecg.beatsS && { timesS: ecg.beatsS, excluded: [] }));
   return {
     ppg: packSeries("PPG", { samples: ppg, fs }, FIDELITY.ppg),
     accel: accel.map((samples, i) => packSeries(`axis ${i + 1}`, { samples, fs }, FIDELITY.accel)),
@@ -99,9 +100,7 @@ export function recordView({ signal, reference, ecg }: Pick<Recording, "signal" 
     reference: pack({
       rate: rateLine(windows),
       artifacts: timeSpans([beats, heartbeats].flatMap((list) => list?.excluded ?? [])),
-      heartbeats: heartbeats
-        ? { timesS: Float64Array.from(heartbeats.timesS), excluded: timeSpans(heartbeats.excluded) }
-        : null,
+      heartbeats: onEcg ? { timesS: Float64Array.from(onEcg.timesS), excluded: timeSpans(onEcg.excluded) } : null,
       hrv: heartbeats || intervalsMs ? hrvView(referenceSide(reference)) : null,
     }),
   };
