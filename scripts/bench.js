@@ -1,15 +1,22 @@
-// Times whole commands, beside a peer that is called as: PEER capnobase|bidmc DATA_DIR
-// Usage: npm run bench -- [--peer "python3 peer.py"] [--data-dir DIR] [--runs N] [--scale]
-import { spawnSync } from "node:child_process";
-import { appendFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+// Times whole commands. The peer is called as: PEER capnobase|bidmc DATA_DIR. The release is a built checkout of 0.1.0.
+// Usage: npm run bench -- [PART…] [--peer "python3 peer.py"] [--release DIR] [--data-dir DIR] [--runs N] [--scale]
+import { execFileSync } from "node:child_process";
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { estimate, loadRecord, openDataset, PRESETS, presetConfig, simulate } from "../dist/index.js";
+import { measure as measureIn, median } from "./bench/measure.js";
+import { ownMethodWorks } from "./bench/own-methods.js";
+import { measureReaders } from "./bench/readers.js";
 
-const { values: options } = parseArgs({
+const RELEASED_PRESETS = "fractional,envelope,fft,fft-refined,iir-nni,erma,msptd,fusion";
+
+const { values: options, positionals: asked } = parseArgs({
+  allowPositionals: true,
   options: {
     peer: { type: "string" },
+    release: { type: "string" },
     "data-dir": { type: "string", default: process.env.PPG_EVAL_DATA || "datasets" },
     runs: { type: "string", default: "5" },
     scale: { type: "boolean", default: false },
@@ -17,44 +24,21 @@ const { values: options } = parseArgs({
 });
 const dataDir = options["data-dir"];
 const scratch = mkdtempSync(join(tmpdir(), "ppg-eval-bench-"));
-const cache = join(scratch, "cache");
-const GNU_TIME = process.platform === "linux" && existsSync("/usr/bin/time");
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+const measure = (works, runs = Number(options.runs)) => measureIn(scratch, works, runs);
 const cli = (...args) => [process.execPath, "bin/ppg-eval.js", ...args];
 const run = (command, dataset, ...args) =>
   cli(command, "--dataset", dataset, "--data-dir", dataDir, "--out", join(scratch, "out"), ...args);
 
-function once({ command, cold }) {
-  if (cold) rmSync(cache, { recursive: true, force: true });
-  const memoryFile = join(scratch, "memory");
-  const [program, ...args] = GNU_TIME ? ["/usr/bin/time", "-f", "%M", "-o", memoryFile, ...command] : command;
-  const start = performance.now();
-  const { status, stderr, error } = spawnSync(program, args, {
-    env: { ...process.env, PPG_EVAL_CACHE: cache },
-    stdio: ["ignore", "ignore", "pipe"],
-  });
-  if (status !== 0) throw new Error(`${command.join(" ")} failed: ${error?.message ?? stderr}`);
-  return {
-    seconds: (performance.now() - start) / 1000,
-    megabytes: GNU_TIME ? readFileSync(memoryFile, "utf8") / 1000 : 0,
-  };
-}
-
-/**
- * The commands take turns, so that a change in the machine's load falls on all alike. The first round only warms up.
- */
-function measure(works, runs = Number(options.runs)) {
-  const rounds = Array.from({ length: runs + 1 }, () => works.map(once)).slice(1);
-  const results = new Map();
-  for (const [i, { name, against }] of works.entries()) {
-    const seconds = median(rounds.map((round) => round[i].seconds));
-    const megabytes = Math.max(...rounds.map((round) => round[i].megabytes));
-    results.set(name, { seconds, megabytes });
-    const base = results.get(against);
-    const ratio = base ? `${(seconds / base.seconds).toFixed(2)} × ${against}` : "";
-    console.log(`| ${name} | ${seconds.toFixed(3)} | ${ratio} | ${GNU_TIME ? megabytes.toFixed(0) : "–"} |`);
-  }
+/** The work, after the same command under the release if there is one. */
+function besideRelease(work) {
+  if (!options.release) return [work];
+  const command = work.command.with(1, join(options.release, "bin/ppg-eval.js"));
+  const name = `0.1.0: ${work.name}`;
+  return [
+    { ...work, name, command, cacheName: "released-cache" },
+    { ...work, against: name },
+  ];
 }
 
 function datasetWorks(dataset) {
@@ -83,12 +67,21 @@ function measureCommands() {
       against: "envelope on bidmc, repeated",
     },
   ]);
-  const everyPreset = (dataset) => ({
-    name: `every preset on ${dataset}, cold`,
-    command: run("run", dataset),
-    cold: true,
-  });
-  measure(["capnobase", "bidmc"].map(everyPreset), 1);
+}
+
+function measurePresets() {
+  const command = run("run", "capnobase,bidmc", "--algorithm", RELEASED_PRESETS);
+  const eight = (cold) =>
+    besideRelease({ name: `eight presets on both, ${cold ? "cold" : "repeated"}`, command, cold });
+  measure([...eight(true), ...eight(false)], 3);
+  const listed = JSON.parse(
+    execFileSync(process.execPath, cli("datasets", "list", "--json", "--data-dir", dataDir).slice(1)),
+  );
+  const onDisk = listed.filter(({ recordsOnDisk }) => recordsOnDisk > 0).map(({ name }) => name);
+  measure(
+    [{ name: `every preset on ${onDisk.length} datasets, cold`, command: run("run", onDisk.join()), cold: true }],
+    1,
+  );
 }
 
 async function manifestWork(copies, against) {
@@ -106,7 +99,7 @@ async function manifestWork(copies, against) {
   return { name: `manifest of ${records.length} records`, command: run("run", path, "--algorithm", "erma"), against };
 }
 
-function recordingWork(hours, against) {
+function recordingWork(hours) {
   const [path, fs] = [join(scratch, `${hours}h.csv`), 125];
   writeFileSync(path, "time_s,ppg\n");
   for (let hour = 0; hour < hours; hour++) {
@@ -116,7 +109,7 @@ function recordingWork(hours, against) {
       Array.from(ppg, (value, i) => `${(3600 * hour + i / fs).toFixed(3)},${value.toFixed(4)}\n`).join(""),
     );
   }
-  return { name: `analyze, ${hours} h simulated`, command: cli("analyze", path), against };
+  return { name: `analyze, ${hours} h simulated`, command: cli("analyze", path) };
 }
 
 async function measureMethods() {
@@ -138,15 +131,28 @@ async function measureMethods() {
   }
 }
 
+async function measureScale() {
+  measure([await manifestWork(1), await manifestWork(10, "manifest of 42 records")], 1);
+  measure(besideRelease(recordingWork(24)), 3);
+}
+
+const PARTS = {
+  commands: measureCommands,
+  presets: measurePresets,
+  own: () => measure(ownMethodWorks({ cli, run, scratch, dataDir })),
+  scale: measureScale,
+  readers: () => measureReaders(scratch),
+  methods: measureMethods,
+};
+const SLOW_PARTS = ["scale", "readers"];
+
 try {
+  const usual = Object.keys(PARTS).filter((name) => options.scale || !SLOW_PARTS.includes(name));
+  const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));
+  if (unknown) throw new Error(`There is no part "${unknown}". Choices: ${Object.keys(PARTS).join(", ")}.`);
   console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}\n`);
   console.log("| Work | Median s | Ratio | Peak MB |\n| --- | --: | --- | --: |");
-  measureCommands();
-  if (options.scale) {
-    measure([await manifestWork(1), await manifestWork(10, "manifest of 42 records")], 1);
-    measure([recordingWork(6), recordingWork(24, "analyze, 6 h simulated")], 1);
-  }
-  await measureMethods();
+  for (const name of asked.length > 0 ? asked : usual) await PARTS[name]();
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

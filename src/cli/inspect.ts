@@ -33,6 +33,8 @@ async function inspect(_: string[], options: InspectOptions, io: Io): Promise<Ex
       records: [options.record],
       fromS: options.fromS,
       toS: options.toS,
+      jobs: 1,
+      mayBlock: true,
       traces: true,
       onDetail: (detail) => page.add(detail),
     }),

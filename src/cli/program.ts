@@ -74,10 +74,18 @@ const COMMANDS: Entry[] = [
 
 /** Workers take as long to start as a command takes to load, so both go at once, before its flags are known. */
 async function startWorkers(args: readonly string[]): Promise<void> {
-  const options = { jobs: { type: "string" }, help: { type: "boolean", short: "h" } } as const;
-  const { jobs, help } = parseArgs({ args: [...args], options, strict: false }).values;
+  const list = { type: "string", multiple: true } as const;
+  const options = {
+    jobs: { type: "string" },
+    algorithm: list,
+    dataset: list,
+    help: { type: "boolean", short: "h" },
+  } as const;
+  const { jobs, help, algorithm, dataset } = parseArgs({ args: [...args], options, strict: false }).values;
   if (help || (jobs !== undefined && !/^[1-9]\d{0,2}$/.test(String(jobs)))) return;
-  (await import("../evaluation/pool.js")).Pool.startEarly(jobs === undefined ? undefined : Number(jobs));
+  // A wrong guess costs only time.
+  const isBuiltIn = !/[./\\]/.test([algorithm, dataset].join());
+  (await import("../evaluation/pool.js")).Pool.startEarly(jobs === undefined ? undefined : Number(jobs), isBuiltIn);
 }
 
 export async function buildProgram(

@@ -109,6 +109,7 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
     const evaluation = await evaluateCells(datasets, cells, {
       records: options.records && listOf("--records", options.records),
       jobs: options.jobs,
+      mayBlock: true,
       shard,
       folds: options.folds,
       fromS: options.fromS,
@@ -156,7 +157,7 @@ export function withRunFlags(command: Command): Command {
     .option("--export", "also write each record's beats and rates, and records.csv")
     .addOption(FLAGS.html("report.html"))
     .addOption(FLAGS.json())
-    .option("--jobs <n>", "worker threads (default: all cores)", numberIn(1, 1024, true))
+    .option("--jobs <n>", "threads (default: all cores)", numberIn(1, 1024, true))
     .option("--shard <i/n>", "run only part i of n, to be joined by 'merge'")
     .addOption(FLAGS.noCache());
 }

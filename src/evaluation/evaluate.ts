@@ -1,3 +1,4 @@
+import { type Config, stagesOf } from "../algorithms/config/config.js";
 import { publishedFigures } from "../algorithms/config/resolve.js";
 import { sharingKey } from "../algorithms/pipeline/estimate.js";
 import { checkFolds } from "../comparison/folds.js";
@@ -8,13 +9,15 @@ import { groupBy } from "../core/group-by.js";
 import { unknownName } from "../core/names.js";
 import { sweepCache } from "../datasets/cache.js";
 import type { OpenDataset } from "../datasets/dataset.js";
+import { DATASETS, SYNTHETIC } from "../datasets/registry.js";
 import type { Cut } from "../formats/channels.js";
 import { checkAnswers } from "../plugins/answers.js";
 import { checkUserCode } from "../plugins/load-config.js";
 import { type Provenance, provenanceOf } from "../plugins/provenance.js";
 import { onInterrupt } from "../system/interrupt.js";
-import type { DetailLevel, GroupDetail } from "./job.js";
+import type { DetailLevel, GroupDetail, RunJob } from "./job.js";
 import { Pool } from "./pool.js";
+import { runHere } from "./record-job.js";
 import type { LabelHrv, Outcome, ResultHead } from "./results.js";
 import { runRecord } from "./run-record.js";
 
@@ -35,8 +38,10 @@ export interface RecordDetail extends GroupDetail {
 export interface EvaluateOptions extends Cut {
   /** Only these record ids. */
   records?: readonly string[];
-  /** Worker threads; by default one for each core. */
+  /** Threads; by default one for each core. */
   jobs?: number;
+  /** Lets the calling thread be one of them, which spares starting a worker, where all code and data are built in. */
+  mayBlock?: boolean;
   shard?: Shard;
   /** Also pick the winner on some subjects and score it on the rest, in this many folds. */
   folds?: number;
@@ -85,6 +90,11 @@ function selectRecords(datasets: readonly OpenDataset[], ids: readonly string[] 
   });
 }
 
+const isBuiltIn = ({ loader }: OpenDataset): boolean => loader === SYNTHETIC || Object.hasOwn(DATASETS, loader);
+
+const runsUserCode = (config: Config): boolean =>
+  stagesOf(config).some((stage) => "path" in stage || "command" in stage);
+
 function cutOf({ fromS, toS }: Cut): Cut | undefined {
   if (fromS === undefined && toS === undefined) return undefined;
   if ((fromS ?? 0) >= 0 && (toS ?? Number.POSITIVE_INFINITY) > (fromS ?? 0)) return { fromS, toS };
@@ -124,6 +134,8 @@ export async function evaluateCells(
   const { shard = null, cacheDir = null, onProgress, onDetail } = options;
   const datasets = selectRecords(all, options.records);
   const cut = cutOf(options);
+  if (!Number.isInteger(options.jobs ?? 1) || (options.jobs ?? 1) < 1)
+    throw new InputError("jobs must be a whole number from 1.");
   if (options.folds !== undefined) for (const { name, records } of datasets) checkFolds(options.folds, name, records);
   await checkUserCode(cells.map(({ config }) => config));
   checkAnswers(cells, datasets);
@@ -148,7 +160,7 @@ export async function evaluateCells(
   const queue = tasks.values();
   let done = 0;
   let stopped = false;
-  const drain = async (pool: Pool): Promise<void> => {
+  const drain = async (run: RunJob): Promise<void> => {
     for (const { dataset, source, outcomes, labelHrv } of queue) {
       if (stopped) return;
       const place = { dataset: dataset.name, id: source.id };
@@ -162,7 +174,7 @@ export async function evaluateCells(
         detail,
         cacheDir,
       } as const;
-      const hrv = await runRecord(pool, job, (index, scored, details) => {
+      const hrv = await runRecord(run, job, (index, scored, details) => {
         for (const [i, cell] of together[index]!.entries()) outcomes.set(cell, scored[i]!);
         if (details && !stopped) onDetail?.({ ...details, ...place, cells: together[index]! });
       });
@@ -172,10 +184,13 @@ export async function evaluateCells(
   };
 
   onProgress?.(0, tasks.length);
-  const pool = Pool.open(options.jobs);
+  const mainWorks =
+    Boolean(options.mayBlock) && datasets.every(isBuiltIn) && !cells.some(({ config }) => runsUserCode(config));
+  const pool = Pool.open(options.jobs, mainWorks);
+  const lanes = Array.from({ length: pool.capacity }, (): RunJob => pool.run.bind(pool));
   const release = onInterrupt(() => cacheDir && sweepCache(cacheDir));
   try {
-    await Promise.all(Array.from({ length: pool.size }, () => drain(pool)));
+    await Promise.all([...lanes, ...(mainWorks ? [runHere] : [])].map(drain));
   } finally {
     stopped = true;
     await pool.close();

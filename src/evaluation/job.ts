@@ -7,8 +7,9 @@ import type { Recording, Reference } from "../core/reference.js";
 import type { Signal } from "../core/signal.js";
 import type { RecordSource } from "../datasets/dataset.js";
 import type { Cut } from "../formats/channels.js";
+import type { HrvComparison } from "../scoring/hrv-comparison.js";
 import type { Metrics } from "../scoring/metrics.js";
-import type { HrvComparison, Score } from "../scoring/score.js";
+import type { Score } from "../scoring/score.js";
 import type { Outcome, RecordFacts } from "./results.js";
 
 /** Cells that share their signal, window and filter, and so run together. */
@@ -50,6 +51,9 @@ export type Progress =
   | { type: "loaded"; facts: RecordFacts; charge: Metrics; labelHrv: HrvComparison | null }
   | { type: "group"; outcomes: Outcome[]; detail: GroupDetail | null }
   | { type: "estimate"; attempt: Attempt };
+
+/** Returns why the job did not finish, if it did not. `onProgress` returns how long the next step may take. */
+export type RunJob = (job: RecordJob, onProgress: (progress: Progress) => number | null) => Promise<string | undefined>;
 
 /** Only a user's module can hang a worker: a program is timed by the worker that runs it. */
 export function timeLimitS(configs: readonly Config[]): number | null {

@@ -16,19 +16,29 @@ const IDLE_MS = 60_000;
 
 /** Worker threads that are replaced when they die or overrun, along with any program they had started. */
 export class Pool {
-  private static early: Pool | undefined;
+  /** How many jobs it takes at once. */
+  readonly capacity: number;
   private readonly piscina: Piscina<Task, void>;
   private readonly children = new ChildTable();
   private release: (() => void) | undefined;
 
+  /**
+   * With `besideMain`, the main thread is one of the `size` that work. It then hands out jobs only now and then, so each
+   * worker holds a second one. Those cannot be stopped singly, which rules out a user's code.
+   */
   private constructor(
-    readonly size: number,
+    private readonly size: number,
+    private readonly besideMain: boolean,
     early: boolean,
   ) {
+    const threads = besideMain ? size - 1 : size;
+    const jobsEach = besideMain ? 2 : 1;
+    this.capacity = threads * jobsEach;
     this.piscina = new Piscina({
       filename: builtFile("#worker"),
-      minThreads: early ? Math.min(size, MAX_EARLY_THREADS) : 0,
-      maxThreads: size,
+      minThreads: early ? Math.min(threads, MAX_EARLY_THREADS) : 0,
+      maxThreads: Math.max(1, threads),
+      concurrentTasksPerWorker: jobsEach,
       idleTimeout: IDLE_MS,
       atomics: "disabled",
     });
@@ -36,15 +46,17 @@ export class Pool {
     this.piscina.on("error", () => {});
   }
 
-  /** Starts workers for the next `open` of this size. They do not keep the process alive if that never comes. */
-  static startEarly(size: number = availableParallelism()): void {
-    Pool.early = new Pool(size, true);
+  /** Starts workers for the next `open` of this kind. They do not keep the process alive if that never comes. */
+  static startEarly(size: number = availableParallelism(), besideMain = false): void {
+    Pool.early = new Pool(size, besideMain, true);
   }
 
-  static open(size: number = availableParallelism()): Pool {
-    const pool = Pool.early?.size === size ? Pool.early : new Pool(size, false);
+  static open(size: number = availableParallelism(), besideMain = false): Pool {
+    const { early } = Pool;
     Pool.early = undefined;
-    return pool;
+    if (early?.size === size && early.besideMain === besideMain) return early;
+    void early?.close();
+    return new Pool(size, besideMain, false);
   }
 
   /**
@@ -83,10 +95,12 @@ export class Pool {
     allow(firstLimitS);
 
     const task = { job, port, children: this.children.cells, thread };
-    const failure = await this.piscina.run(task, { transferList: [port], signal: stop.signal }).then(
-      () => undefined,
-      (error: unknown) => (stop.signal.aborted ? String(stop.signal.reason) : messageOf(error)),
-    );
+    const failure = await this.piscina
+      .run(task, { transferList: [port], signal: this.besideMain ? undefined : stop.signal })
+      .then(
+        () => undefined,
+        (error: unknown) => (stop.signal.aborted ? String(stop.signal.reason) : messageOf(error)),
+      );
     for (let left = receiveMessageOnPort(inbox); left; left = receiveMessageOnPort(inbox)) receive(left.message);
     allow(null);
     inbox.close();

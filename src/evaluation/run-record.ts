@@ -2,8 +2,7 @@ import { dirname, sep } from "node:path";
 import type { RecordSource } from "../datasets/dataset.js";
 import type { HrvComparison } from "../scoring/hrv-comparison.js";
 import { mapMetrics } from "../scoring/metrics.js";
-import { type GroupDetail, type Progress, type RecordJob, timeLimitS } from "./job.js";
-import type { Pool } from "./pool.js";
+import { type GroupDetail, type Progress, type RecordJob, type RunJob, timeLimitS } from "./job.js";
 import type { Outcome } from "./results.js";
 
 /** A report holds no absolute path; the record's id and a file's name say which file is meant. */
@@ -19,7 +18,7 @@ function withoutFolders(message: string, { files }: RecordSource): string {
  * If the worker is lost, only the group that it was on fails, and another takes up the rest.
  */
 export async function runRecord(
-  pool: Pool,
+  run: RunJob,
   job: RecordJob,
   onGroup: (index: number, outcomes: Outcome[], detail: GroupDetail | null) => void,
 ): Promise<HrvComparison | null> {
@@ -38,7 +37,7 @@ export async function runRecord(
 
   while (next < groups.length) {
     let loaded: Extract<Progress, { type: "loaded" }> | undefined;
-    const error = await pool.run({ ...job, groups: groups.slice(next) }, (progress) => {
+    const error = await run({ ...job, groups: groups.slice(next) }, (progress) => {
       if (progress.type === "loaded") loaded = progress;
       if (progress.type === "group") finish(progress.outcomes, progress.detail);
       return timeLimitS(groups[next]?.configs ?? []);

@@ -1,11 +1,10 @@
-import { loadForScoring } from "./loaded-record.js";
 import "../plugins/register.js";
 import { Console } from "node:console";
 import { type MessagePort, threadId } from "node:worker_threads";
 import { attemptsFor } from "../plugins/answers.js";
 import { listChildrenIn } from "../system/children.js";
 import type { Job, Progress } from "./job.js";
-import { scoreGroup } from "./score-group.js";
+import { doRecordJob } from "./record-job.js";
 
 // Standard output is for results, so whatever a user's module logs goes to standard error.
 globalThis.console = new Console(process.stderr);
@@ -30,7 +29,5 @@ export default async function work({ job, port, children, thread }: Task): Promi
     return;
   }
 
-  const loaded = await loadForScoring(job);
-  send({ type: "loaded", facts: loaded.facts, charge: loaded.charge, labelHrv: loaded.labelHrv });
-  for (const group of job.groups) send({ type: "group", ...(await scoreGroup(loaded, group, job)) });
+  for await (const progress of doRecordJob(job)) send(progress);
 }
