@@ -7,7 +7,8 @@ import type { Channel } from "../../formats/channels.js";
 import { openFile } from "../../formats/file.js";
 import { isAnnotationFile, readAnnotatedBeats } from "../../formats/wfdb/annotations.js";
 import { readWfdbHeader } from "../../formats/wfdb/header.js";
-import { listColumns, requireColumn, timeColumn, words } from "../../recordings/columns.js";
+import { listColumns, requireColumn, timeColumn } from "../../recordings/columns.js";
+import { words } from "../../recordings/names.js";
 import { asUnixTime, unitInName } from "../../recordings/time-unit.js";
 import { eventsOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
 

@@ -54,7 +54,7 @@ function refusal({ path }: Given, failure: Refusal): Error {
   return fileError(
     path,
     `the reference fits the recording in several places, such as at offsets of ${first} and ${second}`,
-    `The rhythm may be too steady or the recording too short to tell them apart. ${BY_HAND}`,
+    `The rhythm may be too steady or the recording too short; or the reference is another person's, or has lost beats and no stamps. ${BY_HAND}`,
   );
 }
 

@@ -52,6 +52,7 @@ describe("intervals", () => {
         lengthsS.map((lengthS, i) => [unixMs(trueS[i]), ms(lengthS)]),
       ),
     ],
+    ["a Unix time at the head of their stamps", strap(trueS, (timeS) => timeS + 10, `${UNIX_S - 10}.000000, IBI`)],
     ["dates", strap(trueS, iso, "Phone timestamp,RR-interval [ms]")],
     [
       "seconds from the first sample",

@@ -73,11 +73,10 @@ function draftsOf(folder: string, entry: ManifestEntry, where: string): Draft[] 
   }
   const drafts = matchesOf(folder, entry.file).map((match) => draftOf(folder, entry, match));
   if (drafts.length === 0) {
-    throw fileError(
-      where,
-      `no file matches "${entry.file}"`,
-      'Paths lead from the manifest\'s folder, and a "*" stands for part of one name.',
-    );
+    const cure = /\.zip[\\/]/i.test(entry.file)
+      ? "A pattern does not look into a ZIP archive: unpack it."
+      : 'Paths lead from the manifest\'s folder, and a "*" stands for part of one name.';
+    throw fileError(where, `no file matches "${entry.file}"`, cure);
   }
   // "*.csv" also matches the "*-rr.csv" that go with the recordings.
   const companions = new Set(drafts.flatMap(({ files }) => Object.values(files).filter((path) => path !== files.ppg)));

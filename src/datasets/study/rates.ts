@@ -1,7 +1,8 @@
 import { fileError } from "../../core/errors.js";
 import type { ReferenceRate } from "../../core/reference.js";
 import { median } from "../../dsp/statistics.js";
-import { findColumn, listColumns, requireColumn, timeColumn, words } from "../../recordings/columns.js";
+import { findColumn, listColumns, requireColumn, timeColumn } from "../../recordings/columns.js";
+import { words } from "../../recordings/names.js";
 import { eventTimeUnit } from "../../recordings/time-unit.js";
 import { isPossibleBpm, originS, statedPerSecond } from "./beats.js";
 import { eventsOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";

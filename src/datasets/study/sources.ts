@@ -54,8 +54,10 @@ export async function sourceOf({ file, entry, paths }: Host, key: SourceKey): Pr
   const [value, path] = [entry[key] as string | SourceSpec, paths[key]];
   const isThere = path !== undefined && existsSync(path);
   if (typeof value === "string" && (key === "ecg" || !isThere)) {
-    if (findColumn(file, value) >= 0 || (!isThere && !/\.[a-z]\w{1,4}$|[\\/]/i.test(value))) {
-      return { file, isOwn: true, column: value };
+    const isBare = !isThere && !/[\\/*]/.test(value);
+    if (findColumn(file, value) >= 0 || (isBare && !/\.\D/.test(value))) return { file, isOwn: true, column: value };
+    if (isBare && !existsSync(`${path}.hea`)) {
+      throw fileError(value, `there is no such file, nor such a column in ${basename(file.path)}`, "Check the name.");
     }
   }
   const spec = typeof value === "string" ? {} : value;
@@ -132,7 +134,10 @@ export function eventsOf(host: Host, { file, isOwn, time: named, fs }: Source, c
     throw fileError(file.path, `${listColumns(file, [column, time])} differ in length`, 'Correct "time".');
   }
   const { values, timesS } = readEvents(file, column, time);
-  const startS = recordingStartS(host, file.path, timesS![0] ?? 0);
+  // Empatica heads its stamps with the Unix time that they count from.
+  const headedS = Number(file.channels[time]!.name);
+  const zeroS = isUnixTime(headedS) ? headedS : 0;
+  const startS = recordingStartS(host, file.path, zeroS || (timesS![0] ?? 0)) - zeroS;
   return { values, timesS: timesS!.map((timeS) => timeS - startS) };
 }
 

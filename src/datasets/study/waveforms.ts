@@ -10,8 +10,8 @@ import {
   requireColumns,
   sureEcgColumns,
   timeColumn,
-  words,
 } from "../../recordings/columns.js";
+import { words } from "../../recordings/names.js";
 import { onePiece, resampleOnto } from "../../recordings/pieces.js";
 import { readSeries } from "../../recordings/series.js";
 import { ecgReference, MIN_ECG_RATE_HZ } from "../ecg/reference.js";
@@ -35,9 +35,7 @@ function readWaveforms(host: Host, { file, isOwn, fs: given }: Source, columns: 
   }
   const { channels, fs, startUnixS, firstStampS, warnings } = readSeries(file, columns, { fs: given });
   if (!isOwn) recording.warnings.push(...warnings.map((warning) => `${basename(file.path)}: ${warning}`));
-  // A device's own clock is finer than the date beside it, where the recording has that clock too.
-  const sharesClock = firstStampS !== null && Math.abs(firstStampS - (recording.firstStampS ?? 0)) < 3600;
-  const firstS = sharesClock && firstStampS > 86_400 ? firstStampS : (startUnixS ?? firstStampS);
+  const firstS = recording.startUnixS === null ? (firstStampS ?? startUnixS) : (startUnixS ?? firstStampS);
   const startS = isOwn || firstS === null ? (file.cutFromS ?? 0) : firstS - recordingStartS(host, file.path, firstS);
   return channels.map((samples) => ({ samples, fs, startS }));
 }

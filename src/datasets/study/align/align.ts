@@ -1,12 +1,13 @@
 // Finds where a reference from another clock belongs on a PPG, and says so only when no other place comes close.
 import type { ReferenceBeats, ReferenceRate } from "../../../core/reference.js";
 import type { Signal } from "../../../core/signal.js";
+import { indexOfMax } from "../../../dsp/peaks.js";
 import { median } from "../../../dsp/statistics.js";
 import { findPulsesS } from "./pulses.js";
-import { finestShift, steadyDelayS } from "./refine.js";
+import { finestShift, steadiestShift, steadyDelayS } from "./refine.js";
 import { bestDriftPpm, bestShifts, evidenceOf, type Stretch, stretchesOf, totalEvidence } from "./search.js";
-import { NO_SHIFT, type Part, type Shift, shiftAtS, throughout, toReferenceS } from "./shift.js";
-import { intervalsOf, intervalsOfRates, levelAt, smoothed, type Tachogram, tachogramOf } from "./tachogram.js";
+import { type Part, type Shift, shiftAtS, throughout, toReferenceS } from "./shift.js";
+import { GRID_S, intervalsOf, intervalsOfRates, levelAt, smoothed, type Tachogram, tachogramOf } from "./tachogram.js";
 
 export const LONGEST_REFERENCE_S = 14 * 86_400;
 
@@ -24,6 +25,8 @@ const FOR_RATES: Rules = { samePlaceS: 10, together: 8, clearLead: 3.5 };
 const RIVALS = 20;
 /** To move a reference unasked, or to let rates drift, the lead must be this clear. */
 const FAR_BETTER = 4;
+/** Or the usual difference must be this many times as large where it stands. */
+const FAR_WORSE = 5;
 /** Beats fit if this share of the stretches keep step with them; rates, if the usual difference is under 5%. */
 const [LEAST_IN_STEP, MOST_LEVELS_OFF] = [0.1, 50];
 /** A jump is followed if this many stretches lie beyond it. */
@@ -86,25 +89,35 @@ function bestShift(sides: Sides): Shift {
   return lead(sides, drifting, steady) >= FAR_BETTER ? drifting : steady;
 }
 
-function fits({ stretches, reference, beatsS }: Sides, shift: Shift): boolean {
-  const otherAt = (ppgS: number): number => levelAt(reference, toReferenceS(shift, ppgS));
-  if (beatsS) {
-    const covered = stretches.filter(({ middleS }) => otherAt(middleS) > 0);
-    const inStep = covered.filter((stretch) => steadyDelayS(stretch, beatsS, shift) !== null);
-    return inStep.length > LEAST_IN_STEP * covered.length;
-  }
-  const covered = stretches.flatMap(({ clues }) => clues.filter(({ middleS }) => otherAt(middleS) > 0));
-  return median(covered.map(({ middleS, level }) => Math.abs(level - otherAt(middleS)))) < MOST_LEVELS_OFF;
+/** The usual difference between the two sides, in levels. */
+function misfit({ stretches, reference }: Sides, shift: Shift): number {
+  const differences = stretches.flatMap(({ clues }) =>
+    clues.flatMap(({ middleS, level }) => {
+      const other = levelAt(reference, toReferenceS(shift, middleS));
+      return other === 0 ? [] : Math.abs(level - other);
+    }),
+  );
+  return median(differences);
 }
 
-function refusalOf(sides: Sides, shift: Shift): Refusal | null {
-  if (!fits(sides, shift)) return { status: "nowhere" };
-  const { stretches, reference, rules } = sides;
-  const isApart = (other: Shift): boolean => Math.abs(other.offsetS - shift.offsetS) > rules.samePlaceS;
-  const rival = bestShifts(stretches, reference, shift.driftPpm, RIVALS, rules.samePlaceS).find(
-    (other) => isApart(other) && lead(sides, shift, other) < rules.clearLead,
+function fits(sides: Sides, shift: Shift): boolean {
+  const { stretches, reference, beatsS } = sides;
+  if (!beatsS) return misfit(sides, shift) < MOST_LEVELS_OFF;
+  const covered = stretches.filter(({ middleS }) => levelAt(reference, toReferenceS(shift, middleS)) > 0);
+  return (
+    covered.filter((stretch) => steadyDelayS(stretch, beatsS, shift) !== null).length > LEAST_IN_STEP * covered.length
   );
-  return rival ? { status: "several", offsetsS: [shift.offsetS, rival.offsetS] } : null;
+}
+
+/** The shift that stands out, starting from the one whose intervals agree best. */
+function settled(sides: Sides, best: Shift): { status: "found"; shift: Shift } | Refusal {
+  if (!fits(sides, best)) return { status: "nowhere" };
+  const { stretches, reference, beatsS, rules } = sides;
+  const rivals = bestShifts(stretches, reference, best.driftPpm, RIVALS, rules.samePlaceS).filter(
+    (other) => Math.abs(other.offsetS - best.offsetS) > rules.samePlaceS && lead(sides, best, other) < rules.clearLead,
+  );
+  const shift = rivals.length === 0 ? best : beatsS && steadiestShift(stretches, beatsS, [best, ...rivals]);
+  return shift ? { status: "found", shift } : { status: "several", offsetsS: [best.offsetS, rivals[0]!.offsetS] };
 }
 
 /** What is out of step at `main` is aligned on its own, as after a clock was set or beats were lost unnoticed. */
@@ -117,7 +130,7 @@ function furtherShifts(sides: Sides, beatsS: readonly number[], main: Shift): Sh
     const shift = bestShift(rest);
     const inStep = stretches.filter((stretch) => steadyDelayS(stretch, beatsS, shift) !== null);
     const isJump = inStep.every(({ middleS }) => Math.abs(shiftAtS(shift, middleS) - shiftAtS(main, middleS)) > SLIP_S);
-    if (inStep.length < FEWEST_IN_PART || !isJump || refusalOf(rest, shift)) break;
+    if (inStep.length < FEWEST_IN_PART || !isJump || settled(rest, shift).status !== "found") break;
     shifts.push(shift);
   }
   return shifts.slice(1);
@@ -153,16 +166,28 @@ function partsOf(sides: Sides, main: Shift): Part[] {
 export function align(signal: Signal, timing: Timing): Alignment {
   const sides = sidesOf(signal, timing);
   if (!sides) return { status: "nowhere" };
-  const shift = bestShift(sides);
-  return refusalOf(sides, shift) ?? { status: "found", shift, parts: partsOf(sides, shift) };
+  const result = settled(sides, bestShift(sides));
+  return result.status === "found" ? { ...result, parts: partsOf(sides, result.shift) } : result;
+}
+
+/** The best of the shifts that are too small to matter. */
+function bestNearZero({ stretches, reference, rules }: Sides): Shift {
+  const steps = rules.samePlaceS / GRID_S;
+  const shifts = Array.from({ length: 2 * steps + 1 }, (_, i) => ({ offsetS: (i - steps) * GRID_S, driftPpm: 0 }));
+  return shifts[indexOfMax(shifts.map((shift) => totalEvidence(stretches, reference, shift)))]!;
 }
 
 /** A shift at which the reference clearly fits far better than where it stands, if there is one. */
 export function betterShift(signal: Signal, timing: Timing): Shift | null {
   const sides = sidesOf(signal, timing);
   if (!sides) return null;
-  const shift = bestShift(sides);
   const ends = [sides.stretches[0]!, sides.stretches.at(-1)!];
-  if (ends.every(({ middleS }) => Math.abs(shiftAtS(shift, middleS)) <= sides.rules.samePlaceS)) return null;
-  return lead(sides, shift, NO_SHIFT) >= FAR_BETTER && !refusalOf(sides, shift) ? shift : null;
+  const isFar = (shift: Shift): boolean =>
+    ends.some(({ middleS }) => Math.abs(shiftAtS(shift, middleS)) > sides.rules.samePlaceS);
+  const [best, near] = [bestShift(sides), bestNearZero(sides)];
+  if (!isFar(best) || lead(sides, best, near) < FAR_BETTER) return null;
+  const result = settled(sides, best);
+  if (result.status === "found") return isFar(result.shift) ? result.shift : null;
+  // A rhythm that repeats itself fits in several places, and where it stands may be none of them.
+  return result.status === "several" && misfit(sides, near) > FAR_WORSE * (1 + misfit(sides, best)) ? best : null;
 }

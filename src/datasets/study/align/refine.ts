@@ -9,6 +9,8 @@ const IN_STEP = { share: 0.7, ofBeat: 0.06, fewest: 8 };
 /** The pulse's own transit time varies by this much, so a smaller change over the record is not the clocks'. */
 const LEAST_DRIFT_S = 0.02;
 const PASSES = 3;
+/** One place beats another if the delays stray this many times as far there, and this much, over this many stretches. */
+const STEADIER = { times: 3, byS: 0.005, stretches: 6 };
 
 /** Of each pulse from the beat that the shift pairs it with, in seconds and in beats. */
 function delaysOf({ clues }: Stretch, beatsS: readonly number[], shift: Shift): { s: number; beats: number }[] {
@@ -59,4 +61,33 @@ export function finestShift(stretches: readonly Stretch[], beatsS: readonly numb
   return rough
     .map((shift) => refined(stretches, beatsS, shift))
     .reduce((best, shift) => (hits(shift) > hits(best) ? shift : best));
+}
+
+/** How far each stretch's usual delay strays from the shift. NaN where it has too few beats to tell. */
+function straysS(stretches: readonly Stretch[], beatsS: readonly number[], shift: Shift): number[] {
+  return stretches.map((stretch) => {
+    const delays = delaysOf(stretch, beatsS, shift);
+    return delays.length < IN_STEP.fewest ? Number.NaN : Math.abs(median(delays.map(({ s }) => s)));
+  });
+}
+
+/** Judged on the stretches that have beats at both places. */
+function isSteadier(ownS: readonly number[], otherS: readonly number[]): boolean {
+  const shared = [...ownS.keys()].filter((i) => !Number.isNaN(ownS[i]! + otherS[i]!));
+  const usualS = (allS: readonly number[]): number => median(shared.map((i) => allS[i]!));
+  return shared.length >= STEADIER.stretches && usualS(otherS) > STEADIER.times * usualS(ownS) + STEADIER.byS;
+}
+
+/**
+ * Differences too small to show in single intervals add up over minutes, except at the true place. Gives the one of
+ * these shifts at which they clearly do not, if there is one.
+ */
+export function steadiestShift(
+  stretches: readonly Stretch[],
+  beatsS: readonly number[],
+  rough: readonly Shift[],
+): Shift | undefined {
+  const shifts = rough.map((shift) => refined(stretches, beatsS, shift));
+  const strays = shifts.map((shift) => straysS(stretches, beatsS, shift));
+  return shifts.find((_, i) => strays.every((otherS, k) => k === i || isSteadier(strays[i]!, otherS)));
 }
