@@ -13,8 +13,8 @@ const RUNS = 3;
 async function readingMs(scratch, { write, flags = [] }, seconds) {
   const folder = mkdtempSync(join(scratch, "input-"));
   const path = await write(folder, seconds);
-  const valueOf = (flag) => (flags.includes(flag) ? flags[flags.indexOf(flag) + 1] : undefined);
-  const options = { fs: valueOf("--fs") && Number(valueOf("--fs")), column: valueOf("--column") };
+  const after = (flag) => (flags.includes(flag) ? flags[flags.indexOf(flag) + 1] : undefined);
+  const options = { fs: after("--fs") && Number(after("--fs")), column: after("--column") };
   const times = [];
   for (let run = 0; run <= RUNS; run++) {
     const start = performance.now();

@@ -16,6 +16,7 @@ const IDLE_MS = 60_000;
 
 /** Worker threads that are replaced when they die or overrun, along with any program they had started. */
 export class Pool {
+  private static early: Pool | undefined;
   /** How many jobs it takes at once. */
   readonly capacity: number;
   private readonly piscina: Piscina<Task, void>;
@@ -52,7 +53,7 @@ export class Pool {
   }
 
   static open(size: number = availableParallelism(), besideMain = false): Pool {
-    const { early } = Pool;
+    const early = Pool.early;
     Pool.early = undefined;
     if (early?.size === size && early.besideMain === besideMain) return early;
     void early?.close();

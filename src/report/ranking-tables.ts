@@ -55,8 +55,12 @@ function paperCell({ published }: Result): string {
 
 function versusCells({ versusLeader }: RankedMethod, place: number): string[] {
   if (!versusLeader) return [NONE, NONE, place === 0 ? "leader" : ""];
-  const { mean, ci95, p, tie } = versusLeader;
-  return [`${figure(mean)} (${interval(ci95)})`, p < 0.001 ? "<0.001" : figure(p, 3), tie ? "tie" : "behind"];
+  const { mean, ci95, p, n, tie } = versusLeader;
+  return [
+    figure(mean) + (n > 1 ? ` (${interval(ci95)})` : ""),
+    p < 0.001 ? "<0.001" : figure(p, 3),
+    tie ? "tie" : "behind",
+  ];
 }
 
 /** `guess` has an AAE and a held error, and the second stands for every other metric. */
