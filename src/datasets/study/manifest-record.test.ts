@@ -81,6 +81,14 @@ describe("intervals", () => {
     expectBeats(await load({ intervals: "rr.txt", offsetS: trueS[0] }, { "rr.txt": values.join("\n") }));
   });
 
+  test("with a garbled line lose that interval, with a warning", async () => {
+    const lines = strap(trueS).split("\n");
+    const text = lines.with(100, `${lines[100].split(",")[0]},8#!x`).join("\n");
+    const { reference, origin } = await load({ intervals: "rr.csv" }, { "rr.csv": text });
+    expectClose(reference.beats.excluded.flatMap(Object.values), [trueS[99], trueS[100]], 0.06);
+    expect(origin.warnings).toEqual([expect.stringMatching(/^rr\.csv: /)]);
+  });
+
   test("on a clock that both files share", async () => {
     const sinceBoot = (timeS) => ms(5000 + timeS);
     const files = {

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { basename } from "node:path";
 import { fileError, InputError } from "../../core/errors.js";
 import type { Recording, Reference } from "../../core/reference.js";
 import { durationS } from "../../core/signal.js";
@@ -110,9 +111,14 @@ function checkUsable({ beats, windows }: Reference, path: string): void {
   );
 }
 
+function warningsOf({ file, recording, others }: Host): string[] {
+  const ofOthers = others.flatMap(({ path, warnings }) => warnings.map((warning) => `${basename(path)}: ${warning}`));
+  return [...new Set([...recording.warnings, ...file.warnings, ...ofOthers])];
+}
+
 async function assemble(host: Host, withEcg: boolean): Promise<Recording> {
   const { file, entry, recording, isPlain } = host;
-  const { signal, choices, fromS, warnings } = recording;
+  const { signal, choices, fromS } = recording;
   const lastsS = durationS(signal);
   const references = await readReferences(host);
   const accel = entry.accel === undefined ? signal.accel : await withKeysForFlags('"accel"', () => readAccel(host));
@@ -138,7 +144,7 @@ async function assemble(host: Host, withEcg: boolean): Promise<Recording> {
       input: { column: choices.column, fs: signal.fs, polarity: choices.polarity },
       referenceFingerprint: fingerprintOf(host, references, artifacts),
       ...((isShifted(entry) || entry.offsetS === 0) && { alignment: shift }),
-      warnings: [...new Set(warnings)],
+      warnings: warningsOf(host),
     },
     ...(withEcg && placed.ecg && { ecg: placed.ecg.ecg }),
   };
@@ -149,7 +155,7 @@ export function studyRecording(file: ChannelFile, source: RecordSource, options:
   const entry = entryOf(source, options);
   const recording = readUnbroken(file, entry);
   const isPlain = !isCut(entry) && !isShifted(entry);
-  return assemble({ file, recording, entry, paths: source.files, isPlain }, options.withEcg === true);
+  return assemble({ file, recording, entry, paths: source.files, isPlain, others: [] }, options.withEcg === true);
 }
 
 export function loadManifestRecord(source: RecordSource, options: LoadOptions = {}): Promise<Recording> {

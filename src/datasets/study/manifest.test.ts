@@ -133,6 +133,14 @@ describe("entries", () => {
     ]);
   });
 
+  test("parts of files that share a name are told apart by their folders", () => {
+    const records = ["P02", "P03"].map((person) => ({ file: `${person}/watch/PPG.csv` }));
+    expect(namesOf(open({ ecg: "II", toS: 60, group: "rest", records }))).toEqual([
+      ["P02-rest", "P02", "rest"],
+      ["P03-rest", "P03", "rest"],
+    ]);
+  });
+
   test("a record with a reference of its own takes none from the top", () => {
     const records = [{ file: "a.csv" }, { file: "b.csv", rates: "hr.csv", subject: 7 }];
     const dataset = open({ intervals: "rr.csv", group: "all", records });

@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, resolve, sep } from "node:path";
 import { fileError, InputError } from "../../core/errors.js";
 import { groupBy } from "../../core/group-by.js";
 import { validate } from "../../core/validate.js";
@@ -23,6 +23,7 @@ interface Draft extends Omit<RecordSource, "id"> {
 }
 
 const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");
+const isPart = ({ fromS, toS }: WrittenEntry): boolean => fromS !== undefined || toS !== undefined;
 const hasReference = (entry: WrittenEntry): boolean => REFERENCE_KEYS.some((key) => entry[key] !== undefined);
 
 /** A record that names a reference of its own takes none from the top. */
@@ -43,6 +44,12 @@ function pathFor(folder: string, given: string, { stars }: Match): string {
   return found.length === 1 ? found[0]!.path : resolve(folder, filled);
 }
 
+/** What tells a file from others of its name, as "P02" does in "P02/PPG.csv". */
+function ownSteps(path: string, others: readonly string[]): string[] {
+  const namesakes = others.filter((other) => stem(other) === stem(path)).map((other) => other.split(sep));
+  return path.split(sep).filter((step, i) => namesakes.some((steps) => steps[i] !== step));
+}
+
 function draftOf(folder: string, entry: ManifestEntry, match: Match): Draft {
   const others = SOURCE_KEYS.flatMap((key) => {
     const given = fileIn(entry[key]);
@@ -53,11 +60,10 @@ function draftOf(folder: string, entry: ManifestEntry, match: Match): Draft {
   const names = match.names.map((name) => (name === basename(match.path) ? stem(name) : name));
   const name = names.join("-") || stem(match.path);
   const group = filled(entry.group);
-  const isPart = entry.fromS !== undefined || entry.toS !== undefined;
   // The parts of one file are of one person, whether or not the manifest says so.
-  const subject = filled(entry.subject) ?? (isPart || names.length > 0 ? name : undefined);
+  const subject = filled(entry.subject) ?? (isPart(entry) || names.length > 0 ? name : undefined);
   const [grouped, fromS] = [group === undefined ? [] : [`${name}-${group}`], entry.fromS ?? 0];
-  const ids = isPart ? [...grouped, `${grouped[0] ?? name}-${fromS}`] : [name, ...grouped];
+  const ids = isPart(entry) ? [...grouped, `${grouped[0] ?? name}-${fromS}`] : [name, ...grouped];
   return {
     ids: entry.id === undefined ? ids : [filledIn(entry.id, match.stars)],
     ...(subject !== undefined && { subject }),
@@ -67,9 +73,11 @@ function draftOf(folder: string, entry: ManifestEntry, match: Match): Draft {
   };
 }
 
-function draftsOf(folder: string, entry: ManifestEntry, where: string): Draft[] {
+/** `parted` are the files of which some record is only a part. */
+function draftsOf(folder: string, entry: ManifestEntry, parted: readonly string[], where: string): Draft[] {
   if (!isPattern(folder, entry.file)) {
-    return [draftOf(folder, entry, { path: resolve(folder, entry.file), stars: [], names: [] })];
+    const path = resolve(folder, entry.file);
+    return [draftOf(folder, entry, { path, stars: [], names: isPart(entry) ? ownSteps(path, parted) : [] })];
   }
   const drafts = matchesOf(folder, entry.file).map((match) => draftOf(folder, entry, match));
   if (drafts.length === 0) {
@@ -106,10 +114,10 @@ function withIds(drafts: readonly Draft[], path: string): RecordSource[] {
 export function openManifest(path: string): OpenDataset {
   const manifest = validate(manifestSchema, readJson(path), path);
   const { $schema: _, description: __, name = stem(path), records: written, ...top } = manifest;
-  const drafts = written.flatMap((entry, i) => {
-    const where = `${path}: records.${i}`;
-    return draftsOf(dirname(path), withDefaults(entry, top, where), where);
-  });
+  const [folder, where] = [dirname(path), (i: number): string => `${path}: records.${i}`];
+  const entries = written.map((entry, i) => withDefaults(entry, top, where(i)));
+  const parted = [...new Set(entries.filter(isPart).map(({ file }) => resolve(folder, file)))];
+  const drafts = entries.flatMap((entry, i) => draftsOf(folder, entry, parted, where(i)));
   const records = withIds(drafts, path);
   return { name, loader: "manifest", expectedRecords: records.length, simulated: false, records };
 }

@@ -22,6 +22,8 @@ export interface Host {
   paths: Readonly<Record<string, string>>;
   /** The record is the whole file and nothing is shifted, so a reference should end about when it does. */
   isPlain: boolean;
+  /** The other files that were opened for it, whose warnings come up as they are read. */
+  others: ChannelFile[];
 }
 
 export interface Source extends Omit<SourceSpec, "file"> {
@@ -50,7 +52,7 @@ export interface Events {
 }
 
 /** A name is a file if there is one, except that an ECG is first looked for in the recording. */
-export async function sourceOf({ file, entry, paths }: Host, key: SourceKey): Promise<Source> {
+export async function sourceOf({ file, entry, paths, others }: Host, key: SourceKey): Promise<Source> {
   const [value, path] = [entry[key] as string | SourceSpec, paths[key]];
   const isThere = path !== undefined && existsSync(path);
   if (typeof value === "string" && (key === "ecg" || !isThere)) {
@@ -65,7 +67,9 @@ export async function sourceOf({ file, entry, paths }: Host, key: SourceKey): Pr
   if (!isThere && path.includes("*")) {
     throw fileError(path, "no file matches this, or several do", `Make the pattern in "${key}" name one.`);
   }
-  return { ...spec, file: await openChannels(path), isOwn: false };
+  const other = await openChannels(path);
+  others.push(other);
+  return { ...spec, file: other, isOwn: false };
 }
 
 /** The column that the source names; else the first of those `named` as its kind; else the only one with values. */

@@ -1,5 +1,4 @@
 // An ECG or an accelerometer, in the recording or in a file of its own.
-import { basename } from "node:path";
 import { fileError } from "../../core/errors.js";
 import { durationS } from "../../core/signal.js";
 import {
@@ -34,7 +33,7 @@ function readWaveforms(host: Host, { file, isOwn, fs: given }: Source, columns: 
     return columns.map((column) => ({ ...recording.channel(nameOf(column)), startS: recording.fromS }));
   }
   const { channels, fs, startUnixS, firstStampS, warnings } = readSeries(file, columns, { fs: given });
-  if (!isOwn) recording.warnings.push(...warnings.map((warning) => `${basename(file.path)}: ${warning}`));
+  file.warnings.push(...warnings);
   const firstS = recording.startUnixS === null ? (firstStampS ?? startUnixS) : (startUnixS ?? firstStampS);
   const startS = isOwn || firstS === null ? (file.cutFromS ?? 0) : firstS - recordingStartS(host, file.path, firstS);
   return channels.map((samples) => ({ samples, fs, startS }));
