@@ -128,5 +128,11 @@ export async function readBeats(host: Host): Promise<Given> {
     statedPerSecond(host, source.file.channels[column]!, values) ??
     (isNamed || !host.isPlain ? likelyPerSecond(host, source, values) : 1);
   const timesS = values.map((value) => value / perSecond);
+  const lacking = values.subarray(0, values.findLastIndex(Number.isFinite) + 1).filter(Number.isNaN).length;
+  if (lacking > 0 && !source.isOwn) {
+    source.file.warnings.push(
+      `${lacking} of its beats have no time. Give "artifacts" there, or a method's beats count as false.`,
+    );
+  }
   return { ...beatsAt(host, source.file.path, timesS), isOwn: source.isOwn };
 }

@@ -19,7 +19,7 @@ const CLEARANCE_S = 0.05;
 
 export type StampedEnd = "start" | "end";
 
-/** The last row of a packet, and how much later than the sum of all the intervals up to it that row was stamped. */
+/** The row that a packet's stamp belongs to, and how much later it is than the sum of the intervals up to there. */
 interface Packet {
   row: number;
   lateS: number;
@@ -67,22 +67,29 @@ export function beatsOfIntervals(lengthsS: Float64Array): ReferenceBeats {
   return beatsFrom(lengthsS, runningSums(lengthsS));
 }
 
-/** The step from one stamp to the next is the earlier row's interval if stamps mark starts. In doubt, they mark ends. */
-function stampedEnd(lengthsS: Float64Array, stampsS: Float64Array): StampedEnd {
-  const misfitS = (back: number): number =>
-    mean(
-      stampsS
-        .subarray(1)
-        .map((stampS, i) => Math.min(PACKET_S, Math.abs(stampS - stampsS[i]! - lengthsS[i + 1 - back]!))),
-    );
-  return misfitS(1) < 0.9 * misfitS(0) ? "start" : "end";
+/** A stamp marks the start of its packet's first interval, or the end of its last. */
+function packetsOf(sumsS: Float64Array, stampsS: Float64Array, stamp: StampedEnd): Packet[] {
+  return Array.from(stampsS).flatMap((stampS, row) => {
+    const apartS = stamp === "start" ? stampS - stampsS[row - 1]! : stampsS[row + 1]! - stampS;
+    const sumS = stamp === "start" ? (sumsS[row - 1] ?? 0) : sumsS[row]!;
+    return Math.abs(apartS) < PACKET_S ? [] : { row, lateS: stampS - sumS };
+  });
+}
+
+const stepsOf = (packets: readonly Packet[]): number[] =>
+  packets.slice(1).map(({ lateS }, i) => Math.abs(lateS - packets[i]!.lateS));
+
+/** The end that the stamps follow more closely. In doubt, they were taken as the intervals arrived. */
+function stampedEnd(sumsS: Float64Array, stampsS: Float64Array): StampedEnd {
+  const misfitS = (stamp: StampedEnd): number =>
+    mean(stepsOf(packetsOf(sumsS, stampsS, stamp)).map((stepS) => Math.min(PACKET_S, stepS)));
+  return misfitS("start") < 0.8 * misfitS("end") ? "start" : "end";
 }
 
 /** Runs of packets between which no time was lost or gained. */
 function unbrokenRuns(packets: readonly Packet[], lengthsS: Float64Array): Packet[][] {
   const lateS = Float64Array.from(packets, (packet) => packet.lateS);
-  const stepsS = lateS.subarray(1).map((nextS, i) => Math.abs(nextS - lateS[i]!));
-  const isExact = !(quantile(stepsS, 0.75) > EXACT_S);
+  const isExact = !(quantile(stepsOf(packets), 0.75) > EXACT_S);
   const reach = isExact ? 1 : ROUGH_PACKETS;
   const leastS = (start: number, end: number): number => lateS[indexOfMax(lateS, start, end, -1)]!;
   const usualS = movingMedian(lengthsS, NEIGHBOURS);
@@ -116,23 +123,21 @@ function lateness(run: readonly Packet[]): (row: number) => number {
   };
 }
 
-/** Each run of intervals is placed whole, so that rough stamps add no jitter. `stampsS` must not fall. */
+/** Each run of intervals is placed whole, so that rough stamps add no jitter. */
 export function beatsOfStampedIntervals(
   lengthsS: Float64Array,
   stampsS: Float64Array,
-  stamp: StampedEnd = stampedEnd(lengthsS, stampsS),
+  stamp?: StampedEnd,
 ): ReferenceBeats {
   const sumsS = runningSums(lengthsS);
-  const packets = Array.from(stampsS).flatMap((stampS, row) =>
-    stampsS[row + 1]! - stampS < PACKET_S
-      ? []
-      : { row, lateS: stampS + (stamp === "start" ? lengthsS[row]! : 0) - sumsS[row]! },
-  );
+  const runs = unbrokenRuns(packetsOf(sumsS, stampsS, stamp ?? stampedEnd(sumsS, stampsS)), lengthsS);
   const endsS = sumsS.map(() => Number.NaN);
-  for (const [i, run] of unbrokenRuns(packets, lengthsS).entries()) {
+  for (const run of runs) {
     const lateAt = lateness(run);
-    // The break may lie anywhere within the packet that shows it.
-    for (let row = i === 0 ? 0 : run[0]!.row; row <= run.at(-1)!.row; row++) endsS[row] = sumsS[row]! + lateAt(row);
+    // A break may lie anywhere between the stamps that show it.
+    const first = run === runs[0] ? 0 : run[0]!.row;
+    const last = run === runs.at(-1) ? sumsS.length - 1 : run.at(-1)!.row;
+    for (let row = first; row <= last; row++) endsS[row] = sumsS[row]! + lateAt(row);
   }
   return beatsFrom(lengthsS, endsS);
 }

@@ -73,6 +73,10 @@ export async function readIntervals(host: Host): Promise<Given> {
   const named = file.channels.flatMap(({ name }, i) => (NAMED.test(words(name)) && !isStamps(file, i) ? i : []));
   const { values, timesS } = eventsOf(host, source, columnOf(source, "intervals", named));
   const lengthsS = inSeconds(source, values);
+  // Some exports put the newest row first.
+  if (timesS && timesS.filter((timeS, i) => timeS < timesS[i - 1]!).length > timesS.length / 2) {
+    for (const column of [lengthsS, timesS]) column.reverse();
+  }
   const beats = timesS ? stamped(source, lengthsS, timesS) : unstamped(host, source, lengthsS);
   return { path: file.path, isOwn, isTailored: false, beats, content: [values, timesS ?? []] };
 }

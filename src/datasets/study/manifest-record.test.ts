@@ -53,6 +53,19 @@ describe("intervals", () => {
       ),
     ],
     ["a Unix time at the head of their stamps", strap(trueS, (timeS) => timeS + 10, `${UNIX_S - 10}.000000, IBI`)],
+    [
+      "the newest first",
+      tableOf("timestamp,rr", lengthsS.map((lengthS, i) => [unixMs(trueS[i + 1]), ms(lengthS)]).reverse()),
+    ],
+    [
+      "one stamp at the start of every five",
+      tableOf(
+        "timestamp,rr",
+        lengthsS.map((lengthS, i) => [unixMs(trueS[i - (i % 5)]), ms(lengthS)]),
+      ),
+    ],
+    ["every tenth row twice", strap(trueS).replace(/((?:.*\n){9})(.*\n)/g, "$1$2$2")],
+    ["times of day", strap(trueS, (timeS) => iso(timeS).slice(11, -1))],
     ["dates", strap(trueS, iso, "Phone timestamp,RR-interval [ms]")],
     [
       "seconds from the first sample",

@@ -13,6 +13,10 @@ import { unwrap } from "../../recordings/stamps.js";
 import { isUnixTime, unitInName } from "../../recordings/time-unit.js";
 import type { ManifestEntry, SourceKey, SourceSpec } from "./schema.js";
 
+const DAY_S = 86_400;
+/** A first stamp this late may be a time of day; an earlier one more likely counts from the start. */
+const LATE_FIRST_S = 600;
+
 /** The recording that references are read for. Its warnings take theirs. */
 export interface Host {
   file: ChannelFile;
@@ -93,8 +97,12 @@ export function recordingStartS({ recording }: Host, path: string, firstS: numbe
     warnings.push(`${basename(path)} has dates and the recording has none, so their times count from their starts.`);
     return firstS;
   }
-  // Both may carry one device's clock, or the time of day.
-  return firstStampS !== null && Math.abs(firstS - firstStampS) < Math.abs(firstS) ? firstStampS : 0;
+  // Both may carry one device's clock; or the other has the time of day, and the recording dates.
+  const dayS = startUnixS !== null && firstS > LATE_FIRST_S ? (startUnixS - fromS) % DAY_S : 0;
+  return [firstStampS ?? 0, dayS].reduce(
+    (best, startS) => (Math.abs(firstS - startS) < Math.abs(firstS - best) ? startS : best),
+    0,
+  );
 }
 
 /** The time of each row of a column of the recording. Null for a list that is only kept beside the samples. */
