@@ -26,7 +26,9 @@ test.each(Object.keys(scipy.sqi))("the %s SQI is SciPy's", (type) => {
   );
 });
 
-test.each(Object.keys(PRESETS))("%s finds the simulated rate at any sampling rate", async (name) => {
+const skilled = (name) => name !== "guess" && name !== "constant";
+
+test.each(Object.keys(PRESETS).filter(skilled))("%s finds the simulated rate at any sampling rate", async (name) => {
   for (const fs of [30, 125, 333.3]) {
     const { mae, f1 } = await metricsOf(presetConfig(name), { fs, bpm: 84 });
     expect(mae).toBeLessThan(1);
@@ -34,21 +36,24 @@ test.each(Object.keys(PRESETS))("%s finds the simulated rate at any sampling rat
   }
 });
 
-test.each(builtIn("detector"))("the %s detector works with every filter, SQI and scope", async (detector) => {
-  for (const filter of [...builtIn("filter"), ["butterworth", "savgol"]]) {
-    for (const type of builtIn("sqi")) {
-      const sqi = type === "none" ? type : { type, min: -99, max: 99 };
-      const window = { scope: type === "entropy" ? "window" : "record", stepS: 5 };
-      const { maeHeld } = await metricsOf(resolveConfig({ window, filter, sqi, detector }), {
-        fs: 50,
-        bpm: 90,
-        diastolic: 0.1,
-        breathing: 0,
-      });
-      expect(maeHeld, `${filter} ${type}`).toBeLessThan(4);
+test.each(builtIn("detector").filter(skilled))(
+  "the %s detector works with every filter, SQI and scope",
+  async (detector) => {
+    for (const filter of [...builtIn("filter"), ["butterworth", "savgol"]]) {
+      for (const type of builtIn("sqi")) {
+        const sqi = type === "none" ? type : { type, min: -99, max: 99 };
+        const window = { scope: type === "entropy" ? "window" : "record", stepS: 5 };
+        const { maeHeld } = await metricsOf(resolveConfig({ window, filter, sqi, detector }), {
+          fs: 50,
+          bpm: 90,
+          diastolic: 0.1,
+          breathing: 0,
+        });
+        expect(maeHeld, `${filter} ${type}`).toBeLessThan(4);
+      }
     }
-  }
-});
+  },
+);
 
 test("fft answers in bins of 30 / 128 Hz, and fractional cannot follow 180 bpm", async () => {
   const { windows } = await estimate(simulate({ bpm: 75 }).signal, presetConfig("fft"));
@@ -133,7 +138,7 @@ describe("configs", () => {
     [{ extends: "erma", filter: { band: [5, 1] } }, /filter.band: the low edge/],
     [{ extends: "erma", filter: { direction: "casual" } }, /Did you mean "causal"/],
     [{ extends: "erma", formatVersion: 2 }, /upgrade/],
-    [{}, /needs "extends", "detector" or "command"/],
+    [{}, /needs "extends", "detector", "command"/],
   ])("refuses %j", (input, message) => expect(() => resolveConfig(input)).toThrow(message));
 });
 

@@ -93,6 +93,12 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     published: [],
     config: { filter: { type: "butterworth", order: 2, band: [0.67, 8] }, detector: "qppg" },
   },
+  live: {
+    description: "Beats, a rate and a confidence from a stream that a watch could run; it never looks ahead",
+    citation: "This project; see docs/methods/live.md",
+    published: [],
+    config: { detector: "live" },
+  },
   guess: {
     description: "Always 80 bpm: the error that no skill earns, and so the mark to beat",
     citation: "This project; see docs/scoring.md",

@@ -4,6 +4,7 @@ import { erma } from "./detectors/erma.js";
 import { fractional } from "./detectors/fractional.js";
 import { fusion } from "./detectors/fusion/fusion.js";
 import { hysteresis } from "./detectors/hysteresis.js";
+import { live } from "./detectors/live/live.js";
 import { msptd } from "./detectors/msptd.js";
 import { qppg } from "./detectors/qppg.js";
 import { spectral } from "./detectors/spectral.js";
@@ -19,12 +20,12 @@ import { kurtosis } from "./quality/kurtosis.js";
 import { none as noSqi } from "./quality/none.js";
 import { relativePower } from "./quality/relative-power.js";
 import { skewness } from "./quality/skewness.js";
-import type { Detection, DetectorInput, IntervalsInput, Stage, StageInput } from "./stage.js";
+import type { DetectorStage, IntervalsInput, Stage, StageInput } from "./stage.js";
 
 interface Registry {
   filter: Record<string, Stage<StageInput, Float64Array | Promise<Float64Array>>>;
   sqi: Record<string, Stage<StageInput, number | null | Promise<number>>>;
-  detector: Record<string, Stage<DetectorInput, Detection | Promise<Detection>>>;
+  detector: Record<string, DetectorStage>;
   intervals: Record<string, Stage<IntervalsInput, boolean[]>>;
 }
 
@@ -32,7 +33,7 @@ interface Registry {
 export const STAGES: Registry = {
   filter: { butterworth, chebyshev2, savgol, none: noFilter },
   sqi: { kurtosis, skewness, entropy, "relative-power": relativePower, none: noSqi },
-  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd, qppg, constant },
+  detector: { fusion, fractional, envelope, spectral, hysteresis, erma, msptd, qppg, live, constant },
   intervals: { none: allIntervals, outliers, "local-median": localMedian },
 };
 
