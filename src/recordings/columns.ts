@@ -71,7 +71,7 @@ export const counterColumn = (file: ChannelFile, of: number): number =>
 /** Stamps may wrap or run backwards, but they do not go up and down, as "transit time" does. */
 function isNamedAsTime(file: ChannelFile, index: number): boolean {
   const [falls, rises] = [-1, 1].map((sign) => shareOfSteps(file.channels[index]!, (step) => sign * step > 0));
-  return TIME.test(meaningsOf(file)[index]!.leaf) && Math.min(falls!, rises!) < 0.25;
+  return TIME.test(meaningsOf(file)[index]!.leaf) && Math.min(falls!, rises!) < 0.35;
 }
 
 /** Whether a column holds stamps, by its name or its cells. */
@@ -125,6 +125,8 @@ export function isBookkeeping(file: ChannelFile, index: number): boolean {
   );
 }
 
+const squeezed = (name: string): string => words(name).replaceAll(" ", "");
+
 /**
  * Letter case, punctuation and a unit in brackets do not count. Failing that, "ppg" names the waveforms of a group
  * such as "data.ppg.t" and "data.ppg.v", or the label in "BVP (ppg)".
@@ -134,7 +136,9 @@ export function findColumns(file: ChannelFile, name: string): number[] {
   const exact = channels.findIndex((channel) => channel.name === name);
   const wanted = words(name);
   if (exact >= 0 || wanted === "") return exact < 0 ? [] : [exact];
-  const alike = channels.findIndex((channel) => [channel.name, splitUnit(channel.name)[0]].map(words).includes(wanted));
+  const alike = channels.findIndex((channel) =>
+    [channel.name, splitUnit(channel.name)[0]].map(squeezed).includes(squeezed(name)),
+  );
   if (alike >= 0 || /^\d+$/.test(wanted)) return alike < 0 ? [] : [alike];
 
   const groupOf = (i: number): string | undefined => {

@@ -31,6 +31,12 @@ export function sharesClock(
   return inOwnRows >= (1 - TOLERANCE) * Math.max(all, mains);
 }
 
+/** A time column that the main channel has too, but did not use, is not used for this one either. */
+function usesStamps({ file, column: main, clock }: Main, column: number): boolean {
+  const time = timeColumn(file, column);
+  return time >= 0 && (clock.originS !== null || time !== timeColumn(file, main));
+}
+
 /** The rate of a channel whose stamps are not used. A given rate corrects all stated ones alike. */
 function unstampedRate(
   { file, column: main, values: mainValues, clock }: Main,
@@ -48,7 +54,7 @@ function unstampedRate(
 /** Reads a channel that has a clock of its own, with its times counted from the main channel's first sample. */
 export function readBeside(main: Main, column: number, values: Float64Array): Placed {
   const { file, clock, options } = main;
-  const isStamped = clock.originS !== null && timeColumn(file, column) >= 0;
+  const isStamped = usesStamps(main, column);
   const fs = isStamped ? undefined : unstampedRate(main, column, values);
   const own = readClocked(file, [column], { fs, maxPauseS: options.maxPauseS });
   const [start, mainStart] = isStamped
@@ -70,7 +76,7 @@ export function onMainClock(main: Main, column: number, values: Float64Array): F
   const placed = attempt(() => readBeside(main, column, values));
   if (placed instanceof InputError) return leftOut("its times cannot be worked out");
   const [ownS, mainS] = [recordedS(placed.pieces), recordedS(clock.pieces)];
-  const isStamped = clock.originS !== null && timeColumn(file, column) >= 0;
+  const isStamped = usesStamps(main, column);
   if (!isStamped && Math.abs(ownS / mainS - 1) > TOLERANCE) {
     return leftOut(`it lasts ${ownS.toFixed(0)} s at ${Number(placed.fs.toFixed(2))} Hz, not ${mainS.toFixed(0)} s`);
   }

@@ -29,12 +29,7 @@ const OTHER =
 /** Values worked out from a waveform. Some files call the waveform itself "hr", so these are a last resort. */
 const DERIVED = /\b(hr|hrv|bpm|rate|fs|ibi|ppi|conf\w*)\b/;
 /** Names of optical channels, the likeliest to hold a good pulse first. */
-export const LIGHTS = [
-  /\b(ir|infra ?red)(led)?\d*\b/,
-  /\bgreen(led)?\d*\b/,
-  /\bred(led)?\d*\b/,
-  /\b(led\d*|optical)\b/,
-];
+export const LIGHTS = [/\b(ir|infra ?red)(led)?\d*\b/, /\bgreen/, /\bred(led)?\d*\b/, /\b(led\d*|optical)\b/];
 const CHANNEL = /^ch(annel)?\b|^ch\d/;
 const OTHER_UNIT = /^(mm ?hg|k?pa|cm ?h2o|bpm|(beats|breaths|1|l)? ?\/ ?min|(°|deg) ?[cf]|(°|deg|rad)\/s|dps)$/i;
 const ACCELERATION_UNIT = /^(m?g|m\/\(?s(ec)?(\^?2|²|\/s)\)?)$/;

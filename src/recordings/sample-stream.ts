@@ -11,6 +11,7 @@ import { meaningsOf } from "./names.js";
 const SETTLING_LINES = 3;
 /** By then every sensor has had its turn. */
 const MAX_SETTLING_LINES = 60;
+const MAX_LABELS = 200;
 const STREAM = "The stream";
 
 export interface Sample {
@@ -29,6 +30,8 @@ interface Picks {
 
 const isValue = ({ value, isClock }: Cell): boolean => typeof value === "number" && !isClock;
 const labelsOf = ({ cells }: Line): string[] => cells.filter(isValue).map(({ name }) => name);
+const filledIn = ({ cells }: Line): (string | number)[] =>
+  cells.flatMap(({ name, value }, i) => (Number.isFinite(value) ? name || i : []));
 const isPlace = (column: string): boolean => /^\d+$/.test(column);
 
 function valueIn({ cells, arrival }: Line, pick: Pick): number | undefined {
@@ -50,8 +53,8 @@ export class SampleStream {
   private partial = "";
   private waiting: Line[] = [];
   private picks: Picks | undefined;
-  /** The labels of the stream's other sensors, whose lines are not garbled. */
-  private known = new Set<string>();
+  /** The labels or places that have had a value beside the pulse. Any other is another sensor's, on lines of its own. */
+  private readonly besidePulse = new Set<string | number>();
   /** The latest of each further value: they may come on lines of their own. */
   private held: number[] = [];
 
@@ -80,7 +83,14 @@ export class SampleStream {
     this.waiting.push(line);
     const picks = this.settle();
     this.picks = picks;
-    return picks ? this.waiting.splice(0).flatMap((waited) => this.sampleOf(waited, picks)) : [];
+    if (!picks) return [];
+    for (const waited of this.waiting) this.notePulse(waited, picks);
+    return this.waiting.splice(0).flatMap((waited) => this.sampleOf(waited, picks));
+  }
+
+  private notePulse(line: Line, { pulses }: Picks): void {
+    if (!Number.isFinite(valueIn(line, pulses[0]!)) || this.besidePulse.size > MAX_LABELS) return;
+    for (const key of filledIn(line)) this.besidePulse.add(key);
   }
 
   private settle(): Picks | undefined {
@@ -112,20 +122,20 @@ export class SampleStream {
       pulses: columns.length > 0 ? picksOf(columns) : chosen.map((i) => names[i]!),
       accel: accel.length > 0 ? picksOf(accel) : accelerometerColumns(file).map((i) => names[i]!),
     };
-    this.known = new Set(names);
     this.choice = [...picks.pulses, ...picks.accel].join(", ");
     return picks;
   }
 
-  private sampleOf(line: Line, { pulses, accel }: Picks): Sample[] {
+  private sampleOf(line: Line, picks: Picks): Sample[] {
+    const { pulses, accel } = picks;
     const [ppg, ...further] = [...pulses, ...accel].map((pick) => valueIn(line, pick));
     this.held = further.map((value, i) => (Number.isNaN(value) ? undefined : value) ?? this.held[i] ?? Number.NaN);
-    const isAnothers =
-      this.known.size > 0 &&
-      labelsOf(line).some((name) => this.known.has(name)) &&
-      !line.cells.some(({ name }) => name === pulses[0]);
+    this.notePulse(line, picks);
+    const mayBeAnothers = ppg === undefined ? typeof pulses[0] === "string" : Number.isNaN(ppg);
+    if (mayBeAnothers && this.besidePulse.size > 0 && filledIn(line).some((key) => !this.besidePulse.has(key)))
+      return [];
     if (ppg === undefined) {
-      if (!isAnothers) this.garbled++;
+      this.garbled++;
       return [];
     }
     this.samples++;

@@ -50,32 +50,35 @@ function countFalls(stamps: Float64Array): number {
   return falls;
 }
 
-/** About the longest step between rows that is no pause. */
-function longStep(stamps: Float64Array): number {
+/** The usual rise between rows, and about the longest that is no pause. */
+function risesOf(stamps: Float64Array): [usual: number, long: number] {
   const rises = sampled(stamps.length - 1, (row) => stamps[row + 1]! - stamps[row]!).filter((step) => step > 0);
-  const [usual, long] = quantiles(rises, [0.5, 0.98]);
-  return Math.max(3 * usual!, 1.5 * long!);
+  const [usual, long] = quantiles(rises, [0.5, 0.98]) as [number, number];
+  return [usual, Math.max(3 * usual, 1.5 * long)];
 }
 
 /** Adds the counter's size wherever a fall is that size less an ordinary step. Returns how often it did. */
 export function unwrap(stamps: Float64Array): number {
   const falls = countFalls(stamps);
   if (falls === 0) return 0;
-  const slack = longStep(stamps);
+  const [step, slack] = risesOf(stamps);
   const [low, high] = quantiles(sampled(stamps.length, (row) => stamps[row]!).filter(Number.isFinite), [0.01, 0.99]);
-  const holdsAll = (modulus: number): boolean => modulus >= high! - low! && modulus > 2 * slack;
-  const [binary, round] = [BINARY_MODULI.filter(holdsAll), ROUND_MODULI.filter(holdsAll)];
+  const holdsAll = (modulus: number): boolean => modulus >= high! - low! && modulus > slack;
+  const binary = BINARY_MODULI.filter(holdsAll);
+  const all = [...binary, ...ROUND_MODULI.filter(holdsAll)];
   const first = stamps.find(Number.isFinite)!;
   let [wraps, added, previous] = [0, 0, first];
   for (let i = 0; i < stamps.length; i++) {
     const stamp = stamps[i]!;
     if (Number.isNaN(stamp)) continue;
-    if (previous - stamp > slack) {
-      const fall = previous - stamp;
-      const fits = (modulus: number): boolean => modulus >= fall && modulus - fall <= slack;
+    const fall = previous - stamp;
+    if (fall > step) {
+      const misfit = (modulus: number): number => Math.abs(modulus - fall - step);
       // Sittings of a round length that each start from zero look just like a round counter.
       const mayBeRound = falls > 5 || first - stamp > slack;
-      const modulus = binary.find(fits) ?? (mayBeRound ? round.find(fits) : undefined);
+      const [modulus] = (mayBeRound ? all : binary)
+        .filter((size) => size >= fall && size - fall <= slack)
+        .sort((a, b) => misfit(a) - misfit(b));
       if (modulus) [wraps, added] = [wraps + 1, added + modulus];
     }
     previous = stamp;
@@ -85,8 +88,10 @@ export function unwrap(stamps: Float64Array): number {
 }
 
 function dropLoneEnds(stamps: Float64Array): number {
-  const [limit, last] = [LONE_STEPS * longStep(stamps), stamps.length - 1];
-  const lone = [0, last].filter((row) => Math.abs(stamps[row]! - stamps[row === 0 ? 1 : last - 1]!) > limit);
+  const limit = LONE_STEPS * risesOf(stamps)[1];
+  const isFar = (row: number, offset: number): boolean =>
+    Math.abs(stamps[row]! - stamps[row + (row ? -offset : offset)]!) > limit;
+  const lone = [0, stamps.length - 1].filter((row) => isFar(row, 1) && isFar(row, 2));
   for (const row of lone) stamps[row] = Number.NaN;
   return lone.length;
 }

@@ -63,5 +63,8 @@ export function openLabelled(file: DataFile, head: readonly string[]): Rows {
     head.slice(0, MAX_PREAMBLE_LINES),
     rows.channels.map(({ name }) => name),
   );
-  return { ...rows, channels: rows.channels.map((column, i) => ({ ...column, fs: rates[i] })) };
+  return {
+    ...rows,
+    channels: rows.channels.map((column, i) => ({ ...column, name: column.name || `column ${i + 1}`, fs: rates[i] })),
+  };
 }

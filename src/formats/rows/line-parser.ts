@@ -87,6 +87,7 @@ export class LineParser {
       const names = rest.split(/[,;\t]/).map((name) => name.replace(/^[\s#"]+|[\s"]+$/g, ""));
       this.headers.set(names.length, names);
     }
+    if (/[,;]$/.test(rest) && this.headers.has(cells.length + 1)) cells.push({ name: "", value: Number.NaN });
     const header = hasPairs ? undefined : this.headers.get(cells.length);
     const isKeyed = header?.some((name, i) => KEY_NAME.test(name) && isWord(cells[i]));
     const named = header && !isKeyed ? cells.map((cell, i) => ({ ...cell, name: header[i]! })) : spreadLabels(cells);

@@ -24,7 +24,10 @@ function splitByKey(rows: Rows, key: number): ChannelFile {
       const columns = channels.flatMap((column, i): [Column, Float64Array][] =>
         i === key ? [] : [[column, own.values.map((row) => values[i]![row]!)]],
       );
-      return [labels?.texts[code] ?? `${name} ${code}`, signalsOf(rowsInMemory(path, columns))] as const;
+      return [
+        labels?.texts[code] ?? `${name.replace(/[\W_]*(id|idx|index)$/i, "")} ${code}`,
+        signalsOf(rowsInMemory(path, columns)),
+      ] as const;
     });
   const joined = joinFiles(path, groups);
   joined.warnings.push(...rows.warnings);

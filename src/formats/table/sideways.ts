@@ -18,10 +18,11 @@ const isLong = (line: string): boolean =>
   (line.slice(0, JUDGED_CHARACTERS).match(/\d[\s"']*[,;\t| ][\s"']*[-+.\d]/g)?.length ?? 0) >= MIN_VALUES;
 
 function parseLine(path: string, whole: string, warnings: string[]): [Omit<Column, "sample">, Float64Array] {
+  // A list as a program prints or declares it, such as "ppg = [1, 2, 3];".
   const line = whole
     .trim()
-    .replace(/^([^[(,;]{0,40}?)\s*[=:]?\s*[[({](?=[\s\d.-])/, "$1,")
-    .replace(/^,|[\])};,]{1,3}$/g, "");
+    .replace(/^([^,;]{0,60}?)[[({](?=\s*[-\d.])/, (_, name) => (name ? `${name},` : ""))
+    .replace(/[\])};,]{1,3}$/, "");
   const { delimiter, decimal } = detectDialect([line.slice(0, JUDGED_CHARACTERS)]);
   const cells = line.matchAll(
     delimiter === BLANKS ? /(\S+)/g : new RegExp(`([^${delimiter}]*)(?:[${delimiter}]|(?<![${delimiter}])$)`, "g"),
@@ -33,7 +34,7 @@ function parseLine(path: string, whole: string, warnings: string[]): [Omit<Colum
     const cell = quoted!.replaceAll('"', "");
     const number = parseNumber(cell, decimal);
     const value = number ?? parseClock(cell);
-    if (index === 0 && (value === undefined || cell === "")) name = cell.trim().replace(/\s*[=:]$/, "");
+    if (index === 0 && (value === undefined || cell === "")) name = cell.replace(/\[\]|[=:]/g, "").trim();
     else values.push(value ?? Number.NaN);
     if (index > 0 && value === undefined) garbled.add(values.length, cell);
     isClock ||= number === undefined && value !== undefined && values.length === 1;

@@ -1,0 +1,67 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { InputError } from "../core/errors.js";
+import { log, PULSE } from "../testing/logged-pulse.js";
+import { SampleStream } from "./sample-stream.js";
+
+const pulseOf = (samples) => samples.map(({ ppg }) => ppg);
+
+test("gives the same samples however the text is cut, and counts its garbled lines", () => {
+  const text = "hello\r\n1.5\r\n-\r\n-2\nNaN\n\n3,4\n5\n";
+  fc.assert(
+    fc.property(fc.nat(text.length), (cut) => {
+      const stream = new SampleStream();
+      expect(pulseOf([...stream.push(text.slice(0, cut)), ...stream.push(text.slice(cut))])).toEqual([
+        1.5,
+        -2,
+        Number.NaN,
+        5,
+      ]);
+      expect(stream.garbled).toBe(3);
+    }),
+  );
+});
+
+test.each([
+  ["a banner with a number", log("Sample rate: 50", (v) => v)],
+  ["a header", log("millis,ambient,ir", (v, ms) => `${ms},3,${v}`)],
+  ["units", log("time;ppg", (v, ms) => `${ms} ms;${v} mV`)],
+  ["labels after a clock", log(null, (v) => `09:30:00.000 -> red=7, ir=${v}`)],
+  ["one value after a clock", log(null, (v) => `09:30:00.000 -> ${v}`)],
+  ["labels in brackets", log("991] G[0]", (v) => ` R[7] IR[${v}] G[0]`)],
+  ["an unknown label", log(null, (v) => `A0: ${v}`)],
+  ["long form", log("t,sensor,value", (v, ms) => [`${ms},temp,33`, `${ms},ppg,${v}`])],
+  ["one row an event", log("t,ppg,temp", (v, ms) => [`${ms},,33`, `${ms},${v},`])],
+  ["JSON Lines", log(null, (ppg, t) => JSON.stringify({ t, ppg }))],
+])("finds the pulse in lines with %s", (_, text) => {
+  expect(pulseOf(new SampleStream().push(text))).toEqual(PULSE);
+});
+
+test("gives further channels and the accelerometer, by label or by place", () => {
+  const sample = { ppg: 5, extraPpg: [7], accel: [1, 2, 3] };
+  const labelled = new SampleStream();
+  expect(labelled.push("acc=1,2,3\nred=7 ir=5\n".repeat(30))).toEqual(Array(30).fill(sample));
+  expect([labelled.choice, labelled.garbled]).toEqual(["ir, red, acc.1, acc.2, acc.3", 0]);
+  expect(new SampleStream({ columns: ["2", "1"], accel: ["3", "4", "5"] }).push("7, 5\t1;2 3\n")).toEqual([sample]);
+  expect(pulseOf(new SampleStream({ columns: ["RED"] }).push("red=7 ir=5\n".repeat(3)))).toEqual([7, 7, 7]);
+});
+
+test("an unclear choice or an unknown label lists the labels", () => {
+  const text = "a=1 b=2\n".repeat(60);
+  expect(() => new SampleStream().push(text)).toThrow(/could be the PPG: a, b/);
+  expect(() => new SampleStream({ columns: ["c"] }).push(text)).toThrow(/Choices: a, b/);
+});
+
+test("any text gives samples or an InputError", () => {
+  const piece = fc.constantFrom(..."ir t 1 -2.5 = : , [ ] -> 12:00:00 mV".split(" "), " ", "\n", "\n");
+  fc.assert(
+    fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => {
+      const stream = new SampleStream();
+      try {
+        expect(stream.push(pieces.join("").repeat(70))).toHaveLength(stream.samples);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    }),
+  );
+});
