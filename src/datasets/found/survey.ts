@@ -1,4 +1,4 @@
-import { basename, dirname, extname, join } from "node:path";
+import { dirname, extname, join } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { groupBy } from "../../core/group-by.js";
 import { median } from "../../dsp/statistics.js";
@@ -18,8 +18,6 @@ const ALWAYS_RECORDING = /\.(hea|edf|bdf)$/i;
 const NEVER_WITH_ECG = /\.(mp4|m4v|mov|mkv|webm|avi|3gp|mpe?g|wmv|png|jpe?g|gif|svg|pdf|docx?|html?|md|py|m)$/i;
 /** Breaths are sometimes labelled with the code of a normal beat. */
 const LONGEST_BEAT_S = 2;
-/** A row index, a voltage or a struct's values, not the leads I and V. */
-const NO_LEAD = /^(?!.*e[ck]g)(.*\.)?[iv]$/;
 const MAX_NAMED = 8;
 
 /** What a file offers as its reference, in a manifest's terms. */
@@ -68,7 +66,7 @@ function labelsHeartbeats(path: string, frameHz: number | undefined): boolean {
 
 function ecgOf(file: ChannelFile): string | undefined {
   const names = file.channels.map(({ name }) => name);
-  const column = sureEcgColumns(file).find((index) => !NO_LEAD.test(names[index]!));
+  const [column] = sureEcgColumns(file);
   if (column === undefined) return undefined;
   return names.indexOf(names[column]!) === column ? names[column] : String(column + 1);
 }
@@ -87,7 +85,7 @@ export async function survey(path: string, annotations: readonly string[]): Prom
     file = await openChannels(path);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return ALWAYS_RECORDING.test(basename(path)) ? {} : error.message;
+    return ALWAYS_RECORDING.test(path) ? {} : error.message;
   }
   const [ppg] = surePpgColumns(file);
   if (ppg === undefined) return `no channel is named as a PPG (${describeChannels(file)})`;
