@@ -72,6 +72,10 @@ const SIGNALS = {
   ),
   "35 bpm": recording({ bpm: 35 }),
   "190 bpm": recording({ bpm: 190 }),
+  "25 bpm": recording({ bpm: 25 }),
+  "27 bpm in noise": recording({ bpm: 27, noise: 0.05 }),
+  "245 bpm": recording({ bpm: 245 }),
+  "300 bpm": recording({ bpm: 300, sinusArrhythmia: 0.01 }),
   ramp: recording({ bpm: [60, 180] }),
   irregular: recording({ bpm: 90, scatter: 0.2 }),
 };
@@ -80,7 +84,7 @@ test.each(Object.keys(SIGNALS))("no method crashes or emits NaN on: %s", async (
   for (const preset of Object.keys(PRESETS)) {
     const analysis = await analyze(SIGNALS[name], preset);
     const numbers = [analysis.hrBpm ?? 0, analysis.coverage, ...analysis.beats, ...Object.values(analysis.hrv ?? {})];
-    expect(numbers.every(Number.isFinite)).toBe(true);
+    expect(numbers.every((value) => value === null || Number.isFinite(value))).toBe(true);
     expect(analysis.reason ?? "too short").toMatch(/too short|constant|no pulse|rejected every/);
     for (const { startS, endS } of analysis.gaps) {
       expect(analysis.beats.filter((timeS) => timeS >= startS && timeS <= endS)).toEqual([]);
@@ -178,20 +182,53 @@ describe("the default method", () => {
     expect(input).toMatchObject({ polarity: "up", polarityFrom: "given" });
   });
 
-  test.each(["35 bpm", "190 bpm", "ramp"])("follows %s within 2 bpm", async (name) => {
-    const { windows } = await analyze(SIGNALS[name]);
-    expect(windows).toHaveLength(51);
-    for (const { startS, endS, hrBpm } of windows) {
-      const inside = SIGNALS[name].beatsS.filter((timeS) => timeS >= startS && timeS < endS);
-      expect(Math.abs(hrBpm - trueRate(inside))).toBeLessThan(2);
-    }
-  });
+  test.each(["25 bpm", "27 bpm in noise", "35 bpm", "190 bpm", "245 bpm", "300 bpm", "ramp"])(
+    "follows %s within 2 bpm",
+    async (name) => {
+      const { windows } = await analyze(SIGNALS[name]);
+      expect(windows).toHaveLength(51);
+      for (const { startS, endS, hrBpm } of windows) {
+        const inside = SIGNALS[name].beatsS.filter((timeS) => timeS >= startS && timeS < endS);
+        expect(Math.abs(hrBpm - trueRate(inside))).toBeLessThan(2);
+      }
+    },
+  );
 
   test("finds irregular beats, and warns only then that HRV is unreliable", async () => {
     const { beats, warnings } = await analyze(SIGNALS.irregular);
     expect(beats).toEqual(SIGNALS.irregular.beatsS.map((timeS) => expect.closeTo(timeS, 1)));
     expect(warnings.join()).toMatch(/irregular.*HRV is unreliable/);
+    expect(warnings.join()).not.toMatch(/geminy/);
     expect((await analyze(recording())).warnings).toEqual([]);
+  });
+
+  test.each([
+    ["bigeminy", 2, 55],
+    ["bigeminy", 2, 75],
+    ["trigeminy", 3, 75],
+  ])("counts the weak pulses of %s, one in %d at %d bpm, and warns", async (name, prematureEvery, bpm) => {
+    const ectopic = recording({ bpm, prematureEvery });
+    const { hrBpm, beats, warnings } = await analyze(ectopic);
+    expect(Math.abs(hrBpm - bpm)).toBeLessThan(2);
+    expect(Math.abs(beats.length - ectopic.beatsS.length)).toBeLessThanOrEqual(1);
+    expect(warnings.join().match(/\w+geminy/g)).toEqual([name]);
+  });
+
+  test.each([35, 45, 72])("takes no tall diastolic wave for a beat at %d bpm", async (bpm) => {
+    const { hrBpm, warnings } = await analyze(recording({ bpm, diastolic: 0.65 }));
+    expect([Math.round(hrBpm), warnings]).toEqual([bpm, []]);
+  });
+
+  test.each([0, 1, 2])("finds a pulse that is only in colour %d of a camera", async (good) => {
+    const { ppg, fs } = recording({ bpm: 68, fs: 30 });
+    const { normal } = seededRandom(good);
+    const rows = Array.from(ppg, (value, i) => [
+      i / fs,
+      ...[180, 40, 9].map((level, colour) => (colour === good ? level - value : level + 0.3 * normal())),
+    ]);
+    const path = join(scratch({ "x.csv": `time_s,R,G,B\n${rows.join("\n")}\n` }), "x.csv");
+    const { hrBpm, coverage, doubtful } = await analyzeFile(path, presetConfig("fusion"));
+    expect([Math.round(hrBpm), coverage, doubtful]).toEqual([68, 100, false]);
   });
 
   test("keeps large real variability", async () => {

@@ -20,6 +20,8 @@ export interface SimulationOptions {
   artifacts?: number;
   /** Steps a minute of a runner: adds their rhythm to the PPG, and an accelerometer that sees it. */
   cadence?: number;
+  /** Every so many beats, one comes early and weak, and a pause makes up for it: 2 is bigeminy. */
+  prematureEvery?: number;
 }
 
 export interface Simulation {
@@ -32,6 +34,8 @@ export interface Simulation {
 const TURN = 2 * Math.PI;
 /** Like a converter's last bit. It also hides the last-digit differences between platforms' sines. */
 const RESOLUTION = 1e-5;
+/** How far a premature beat is ahead of its time, in intervals, and its height beside the others. */
+const PREMATURE = { ahead: 0.3, height: 0.45 };
 
 const bell = (offsetS: number, widthS: number): number => Math.exp(-0.5 * (offsetS / widthS) ** 2);
 
@@ -81,7 +85,7 @@ function addRunning(ppg: Float64Array, fs: number, cadence: number, random: Rand
 /** A simulated finger PPG whose beats are known. The same options give the same samples. */
 export function simulate(options: SimulationOptions = {}): Simulation {
   const { seed = 1, fs = 100, durationS = 60, bpm = 72, sinusArrhythmia = 0.03, scatter = 0.01 } = options;
-  const { diastolic = 0.4, breathing = 0.15, noise = 0.005, artifacts: bursts = 0, cadence } = options;
+  const { diastolic = 0.4, breathing = 0.15, noise = 0.005, artifacts: bursts = 0, cadence, prematureEvery } = options;
   const random = seededRandom(seed);
   const [firstBpm, lastBpm] = typeof bpm === "number" ? [bpm, bpm] : bpm;
   const breathHz = random.uniform(0.2, 0.3);
@@ -89,11 +93,13 @@ export function simulate(options: SimulationOptions = {}): Simulation {
 
   const ppg = new Float64Array(Math.round(durationS * fs));
   const beatsS: number[] = [];
-  for (let peakS = 0.4 - 60 / firstBpm; peakS < durationS + 1; ) {
-    const usualS = 60 / (firstBpm + ((lastBpm - firstBpm) * peakS) / durationS);
-    addPulse(ppg, fs, peakS, usualS, 1 + (breathing / 3) * breath(peakS + 1), diastolic);
+  for (let beat = 1, dueS = 0.4 - 60 / firstBpm; dueS < durationS + 1; beat++) {
+    const usualS = 60 / (firstBpm + ((lastBpm - firstBpm) * dueS) / durationS);
+    const { ahead, height } = prematureEvery && beat % prematureEvery === 0 ? PREMATURE : { ahead: 0, height: 1 };
+    const peakS = dueS - ahead * usualS;
+    addPulse(ppg, fs, peakS, usualS, height * (1 + (breathing / 3) * breath(peakS + 1)), diastolic);
     if (peakS >= 0 && peakS < durationS) beatsS.push(peakS);
-    peakS += usualS * Math.max(0.55, 1 + sinusArrhythmia * breath(peakS) + scatter * random.normal());
+    dueS += usualS * Math.max(0.55, 1 + sinusArrhythmia * breath(dueS) + scatter * random.normal());
   }
 
   const artifacts = Array.from({ length: bursts }, (_, i) => {

@@ -4,7 +4,7 @@ import type { Detection, DetectorInput } from "../../stage.js";
 const BLOCK_S = 600;
 const MARGIN_S = 30;
 /** Two blocks may place the beat at their seam a little apart. */
-const SAME_BEAT_S = 0.15;
+const SAME_BEAT_S = 0.12;
 
 /** Runs a detector on overlapping blocks of a long signal, so that its working memory does not grow with the length. */
 export function detectInBlocks(input: DetectorInput, detect: (block: DetectorInput) => Required<Detection>): Detection {
@@ -26,6 +26,7 @@ export function detectInBlocks(input: DetectorInput, detect: (block: DetectorInp
       samples: cut(samples),
       raw: cut(input.raw),
       extraPpg: input.extraPpg.map(cut),
+      extraRaw: input.extraRaw?.map(cut),
       accel: input.accel.map(cut),
       windows: own.map(({ startS, endS }) => ({ startS: startS - offsetS, endS: endS - offsetS })),
       trace: (panel, name, values) => input.trace(panel, name, values, offsetS),

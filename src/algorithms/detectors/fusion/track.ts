@@ -1,20 +1,28 @@
-import { indexOfMax, refinePeak } from "../../../dsp/peaks.js";
-import { mean } from "../../../dsp/statistics.js";
-import { FASTEST_BPM, SLOWEST_BPM, type Spectrogram } from "./spectrogram.js";
+import { posteriors } from "../../../dsp/hidden-markov.js";
+import { indexOfMax } from "../../../dsp/peaks.js";
+import { BIN_BPM, BINS, FIRST_BIN, LAST_BIN } from "./frames.js";
+import type { Frame } from "./spectrogram.js";
 
-/** The usual change of rate in a second, the largest in bins, and what a leap beyond that costs. */
-const DRIFT_BPM = 2;
-const REACH_BINS = 8;
-const LEAP_COST = 40;
-/** Keeps a frame with no power at the true rate from throwing the track off. */
-const POWER_FLOOR = 0.1;
-/** A sure hint outweighs any one spectral peak, since a harmonic may stand higher than the rate itself. */
-const HINT_GAIN = 4;
-const HINT_WIDTH = 0.08;
-const REFINE_BINS = 2;
-const SMOOTHING_S = 1.3;
-/** A peak is compared with the bins this far from it, on both sides. */
-const NEIGHBOUR_BINS = [5, 20] as const;
+/** What the evidence counts at the rate itself, at twice the rate, and against it at half the rate. */
+const WEIGHTS = { line: 0.8, harmonic: 0.24, subharmonic: 0.2 };
+/** A slight pull towards common rates, which decides only between lines that are otherwise alike. */
+const USUAL_STILL = { bpm: 80, pull: 0.4, most: 0.5 };
+const USUAL_MOVING = { bpm: 120, pull: 1.2, most: 1.2 };
+/** A sure hint outweighs any one line, since a harmonic may stand higher than the rate. Its width is a share of it. */
+const HINT = { gain: 4.5, width: 0.08 };
+/** The usual change of rate from one frame to the next, and the most. */
+const DRIFT_BPM = 3;
+const REACH_BINS = 7;
+/** The chance of any greater change. It is so small that only a run of clear beats can outweigh it. */
+const LEAP_CHANCE = 1e-15;
+/** The bins this near the likeliest one count as the same rate. */
+const SAME_RATE_BINS = 3;
+/** A line lasts if it is there so many frames before and after. Those two share no samples. */
+const LASTING_FRAMES = 2;
+/** A fainter line may be a sideband from breathing. */
+const LOUD_SHARE = 0.04;
+
+const LOG_BPM = Float64Array.from({ length: LAST_BIN - FIRST_BIN + 1 }, (_, i) => Math.log((FIRST_BIN + i) * BIN_BPM));
 
 /** The rate that well-shaped beats suggest, with a weight from 0 to 1. */
 export interface Hint {
@@ -22,88 +30,68 @@ export interface Hint {
   weight: number;
 }
 
-/** One value for each whole second. */
+/** One value for each frame. */
 export interface Track {
   bpm: number[];
-  /** Natural log of the power at the track over that around it. It is about 1.1 in noise, as the track seeks peaks. */
-  contrast: number[];
+  /** The frame's evidence at that rate. */
+  evidence: number[];
+  /** The share of the belief that lies near that rate, and not on a rival. */
+  certainty: number[];
+  /** The evidence for the best lasting line that is no harmonic of that rate, and so is not the heart's. */
+  foreign: number[];
 }
 
-function merits(cleaned: Float64Array, low: number, count: number, binBpm: number, hint: Hint | null): Float64Array {
-  const merit = new Float64Array(count);
-  for (let i = 0; i < count; i++) {
-    merit[i] = Math.log(cleaned[low + i]! + POWER_FLOOR);
-    if (hint) {
-      merit[i]! += HINT_GAIN * hint.weight * Math.exp(-0.5 * ((((low + i) * binBpm) / hint.bpm - 1) / HINT_WIDTH) ** 2);
+function likelihoodsOf({ evidence, moving }: Frame, hint: Hint | null): Float64Array {
+  const likelihoods = new Float64Array(LOG_BPM.length);
+  const { bpm, pull, most } = moving ? USUAL_MOVING : USUAL_STILL;
+  const usual = Math.log(bpm);
+  const hinted = Math.log(hint?.bpm ?? 1);
+  const hintGain = HINT.gain * (hint?.weight ?? 0);
+  for (let i = 0, bin = FIRST_BIN; bin <= LAST_BIN; i++, bin++) {
+    const fromUsual = LOG_BPM[i]! - usual;
+    const fromHint = (LOG_BPM[i]! - hinted) / HINT.width;
+    let merit = WEIGHTS.line * evidence[bin]! - Math.min(most, pull * fromUsual * fromUsual);
+    if (2 * bin + 1 < BINS) {
+      merit += WEIGHTS.harmonic * Math.max(evidence[2 * bin - 1]!, evidence[2 * bin]!, evidence[2 * bin + 1]!);
     }
+    merit -= WEIGHTS.subharmonic * Math.max(0, evidence[bin >> 1]!);
+    if (Math.abs(fromHint) < 4) merit += hintGain * Math.exp(-0.5 * fromHint * fromHint);
+    likelihoods[i] = Math.exp(merit);
   }
-  return merit;
+  return likelihoods;
 }
 
-/** Viterbi's best path through the frames' merits. It uses the whole signal, so it looks ahead. */
-function bestPath(frames: readonly Float64Array[], binBpm: number): number[] {
-  const count = frames[0]!.length;
-  const stepCosts = Float64Array.from(
-    { length: REACH_BINS + 1 },
-    (_, bins) => 0.5 * ((bins * binBpm) / DRIFT_BPM) ** 2,
+function foreignLine(frames: readonly Frame[], t: number, trackBin: number): number {
+  const before = frames[Math.max(0, t - LASTING_FRAMES)]!.evidence;
+  const after = frames[Math.min(frames.length - 1, t + LASTING_FRAMES)]!.evidence;
+  let best = 0;
+  for (let bin = FIRST_BIN; bin <= LAST_BIN; bin++) {
+    const lasting = Math.min(before[bin]!, after[bin]!);
+    if (lasting <= best || frames[t]!.share[bin]! < LOUD_SHARE) continue;
+    const multiple = Math.round(bin / trackBin);
+    if (Math.abs(bin - multiple * trackBin) > SAME_RATE_BINS + multiple) best = lasting;
+  }
+  return best;
+}
+
+/** The likeliest rate in each frame, given all of them. Without `continuous`, given that frame alone. */
+export function trackRate(frames: readonly Frame[], hints: readonly (Hint | null)[], continuous: boolean): Track {
+  const steps = Float64Array.from({ length: continuous ? REACH_BINS + 1 : 1 }, (_, bins) =>
+    continuous ? Math.exp(-0.5 * ((bins * BIN_BPM) / DRIFT_BPM) ** 2) : 0,
   );
-  const origins = new Uint16Array(frames.length * count);
-  let [scores, next] = [new Float64Array(count), new Float64Array(count)];
-  for (const [t, merit] of frames.entries()) {
-    const leader = indexOfMax(scores);
-    for (let i = 0; i < count; i++) {
-      let best = scores[leader]! - LEAP_COST;
-      let origin = leader;
-      for (let j = Math.max(0, i - REACH_BINS); j <= Math.min(count - 1, i + REACH_BINS); j++) {
-        const score = scores[j]! - stepCosts[Math.abs(i - j)]!;
-        if (score <= best) continue;
-        best = score;
-        origin = j;
-      }
-      next[i] = best + merit[i]!;
-      origins[t * count + i] = origin;
+  const likelihoods = frames.map((frame, t) => likelihoodsOf(frame, hints[t] ?? null));
+  const track: Track = { bpm: [], evidence: [], certainty: [], foreign: [] };
+  for (const [t, belief] of posteriors(likelihoods, steps, LEAP_CHANCE).entries()) {
+    const top = indexOfMax(belief);
+    let [mass, moment] = [0, 0];
+    for (let i = Math.max(0, top - SAME_RATE_BINS); i <= Math.min(belief.length - 1, top + SAME_RATE_BINS); i++) {
+      mass += belief[i]!;
+      moment += i * belief[i]!;
     }
-    [scores, next] = [next, scores];
+    track.bpm.push((FIRST_BIN + moment / mass) * BIN_BPM);
+    track.evidence.push(frames[t]!.evidence[FIRST_BIN + top]!);
+    track.certainty.push(mass);
+    track.foreign.push(foreignLine(frames, t, FIRST_BIN + moment / mass));
   }
-  const path = new Array<number>(frames.length);
-  for (let t = frames.length - 1, i = indexOfMax(scores); t >= 0; i = origins[t-- * count + i]!) path[t] = i;
-  return path;
-}
-
-function contrastAt(power: Float64Array, bin: number, low: number): number {
-  const [near, far] = NEIGHBOUR_BINS;
-  const below = power.subarray(Math.max(low, bin - far), Math.max(low, bin - near + 1));
-  const around = mean([...below, ...power.subarray(bin + near, bin + far + 1)]);
-  return Math.log(mean(power.subarray(bin - 1, bin + 2)) / around) || 0;
-}
-
-function smoothed(values: readonly number[]): number[] {
-  return values.map((_, t) => {
-    let [sum, weights] = [0, 0];
-    for (let i = Math.max(0, t - 4); i <= Math.min(values.length - 1, t + 4); i++) {
-      const weight = Math.exp(-0.5 * ((i - t) / SMOOTHING_S) ** 2);
-      sum += weight * values[i]!;
-      weights += weight;
-    }
-    return sum / weights;
-  });
-}
-
-/** Without `continuous`, each second takes its own best rate. */
-export function trackRate(
-  { binBpm, frames }: Spectrogram,
-  hints: readonly (Hint | null)[],
-  continuous: boolean,
-): Track {
-  const low = Math.floor(SLOWEST_BPM / binBpm);
-  const count = Math.ceil(FASTEST_BPM / binBpm) - low + 1;
-  const all = frames.map(({ cleaned }, t) => merits(cleaned, low, count, binBpm, hints[t] ?? null));
-  const bins = (continuous ? bestPath(all, binBpm) : all.map((merit) => indexOfMax(merit))).map((i) => low + i);
-  // Turning motion down bends a peak that lies near it, so the exact rate is read from the plain spectrum.
-  const rates = bins.map((bin, t) => {
-    const top = indexOfMax(frames[t]!.power, bin - REFINE_BINS, bin + REFINE_BINS + 1);
-    const refined = refinePeak(frames[t]!.power, top);
-    return binBpm * (refined === top ? bin : refined);
-  });
-  return { bpm: smoothed(rates), contrast: bins.map((bin, t) => contrastAt(frames[t]!.cleaned, bin, low)) };
+  return track;
 }

@@ -1,0 +1,59 @@
+// Tells a weak premature pulse from the diastolic wave, which is an echo of the beat before it.
+import { indexOfMax } from "../../../dsp/peaks.js";
+import { clamp, median, quantile } from "../../../dsp/statistics.js";
+import type { Candidate, Waveform } from "./candidates.js";
+
+/** The delays after a beat at which echoes are measured, and how far to each side. */
+const DELAY_S = { last: 1, step: 0.04, reach: 0.05 };
+/** No echo comes later than this, or than so many times the length of an upstroke. */
+const LATEST_ECHO = { leastS: 0.4, upstrokes: 4 };
+/** An echo follows every beat, so it is what even this share of them stay below. Premature pulses then do not count. */
+const ECHO_QUANTILE = 0.3;
+const MOST_BEATS = 100;
+/** The next beat's own upstroke begins this long before it. */
+const FOOT_S = 0.15;
+/** The heart needs this long between two beats that both eject. */
+const LEAST_COUPLING_S = 0.3;
+/** In shares of the beat's upstroke: the least echo, the least excess over it, and the way on to full surprise. */
+const SHARE = { echo: 0.1, excess: 0.05, ramp: 0.15 };
+/** After a beat less like its neighbours than this, a small rise may as well be noise. */
+const CLEAR_LIKENESS = 0.9;
+
+/** How steeply the signal rises at each delay after a beat, as a share of that beat's own upstroke. */
+function usualEchoes({ slope, fs }: Waveform, beats: readonly Candidate[]): number[] {
+  const reach = Math.round(DELAY_S.reach * fs);
+  const stride = Math.ceil(beats.length / MOST_BEATS);
+  const upstrokeS = median(beats.map(({ rise, steepness }) => rise / steepness)) / fs;
+  const latestS = Math.max(LATEST_ECHO.leastS, LATEST_ECHO.upstrokes * upstrokeS);
+  return Array.from({ length: Math.round(DELAY_S.last / DELAY_S.step) + 1 }, (_, step) => {
+    if (step * DELAY_S.step > latestS) return 0;
+    const shares: number[] = [];
+    for (let k = 0; k + 1 < beats.length; k += stride) {
+      const at = Math.round(beats[k]!.index + step * DELAY_S.step * fs);
+      if (beats[k + 1]!.index - at <= FOOT_S * fs) continue;
+      shares.push(slope[indexOfMax(slope, at - reach, at + reach + 1)]! / beats[k]!.steepness);
+    }
+    return Math.max(0, quantile(shares, ECHO_QUANTILE));
+  });
+}
+
+/** For each weak candidate: below 0 if it is no steeper than the usual echo, and up to 1 if it is much steeper. */
+export function surprises(waveform: Waveform, strong: readonly number[], likenesses: readonly number[]): number[] {
+  const { candidates } = waveform;
+  const beats = strong.map((k) => candidates[k]!);
+  const echoes = usualEchoes(waveform, beats);
+  let passed = 0;
+  return candidates.map(({ timeS, steepness }, k) => {
+    if (strong[passed] === k) {
+      passed++;
+      return 0;
+    }
+    if (passed === 0 || likenesses[strong[passed - 1]!]! < CLEAR_LIKENESS) return 0;
+    const previous = beats[passed - 1]!;
+    const delayS = timeS - previous.timeS;
+    const echo = echoes[Math.round(delayS / DELAY_S.step)] ?? Number.NaN;
+    const hasRoom = Math.min(delayS, (beats[passed]?.timeS ?? Number.POSITIVE_INFINITY) - timeS) >= LEAST_COUPLING_S;
+    const excess = (steepness / previous.steepness - echo - SHARE.excess) / SHARE.ramp;
+    return clamp(excess, echo > SHARE.echo ? -1 : 0, hasRoom ? 1 : 0) || 0;
+  });
+}

@@ -1,0 +1,79 @@
+// What the beats say before there is a track: which channel shows them best, and roughly how fast they come.
+import { firstIndex } from "../../../core/spans.js";
+import { movingMedian } from "../../../dsp/peaks.js";
+import { clamp, mean, median } from "../../../dsp/statistics.js";
+import { between, type PeriodAt, sizesOf, strongOnes, type Waveform, waveformOf } from "./candidates.js";
+import { FASTEST_BPM, FRAME_STEP_S, SLOWEST_BPM } from "./frames.js";
+import { likenessesOf, type MeritOptions, type Rated, rateCandidates } from "./merit.js";
+import type { Frame } from "./spectrogram.js";
+import type { Hint } from "./track.js";
+
+/** Over half the longest interval, so that whatever lies between two beats has one of them for a rival. */
+const RIVAL_REACH_S = 1.5;
+const CONVINCING_MERIT = 1;
+const HIGH_EDGE_HZ = { usual: 8, slow: 3 };
+const NOISY_MISMATCH = 0.06;
+/** Noise in the narrow band makes upstrokes about twice as often as this. */
+const SLOW_INTERVAL_S = 1;
+/** Another channel takes over only with less than this share of the first one's mismatch of shape… */
+const BETTER_SHARE = 0.6;
+/** …and none is tried if that mismatch is already below this. */
+const SMALL_MISMATCH = 0.02;
+const HINT_REACH_S = 5;
+const HINT_BEATS = 4;
+/** A hint's weight rises from 0 to 1 over this range of mean likeness. */
+const HINT_LIKENESS = { low: 0.85, high: 0.95 };
+
+export interface FirstLook {
+  waveform: Waveform;
+  convincing: Rated[];
+  /** 1 − the mean likeness of those. */
+  mismatch: number;
+}
+
+function roughPeriod({ candidates }: Waveform): PeriodAt {
+  const timesS = strongOnes(sizesOf(candidates, () => RIVAL_REACH_S)).map((k) => candidates[k]!.timeS);
+  const intervalsS = timesS.slice(1).map((timeS, k) => timeS - timesS[k]!);
+  const periodsS = movingMedian(intervalsS, 5).map((periodS) => clamp(periodS, 60 / FASTEST_BPM, 60 / SLOWEST_BPM));
+  return (timeS) => periodsS[firstIndex(periodsS.length - 1, (k) => timesS[k + 1]! >= timeS)] ?? 1;
+}
+
+function lookInBand(raw: Float64Array, fs: number, highHz: number, options: MeritOptions): FirstLook {
+  const waveform = waveformOf(raw, fs, highHz);
+  const rated = rateCandidates(waveform, roughPeriod(waveform), options);
+  const convincing = rated.filter(({ merit }) => merit > CONVINCING_MERIT);
+  return { waveform, convincing, mismatch: 1 - (mean(likenessesOf(convincing)) || 0) };
+}
+
+/** A slow pulse has a gentle upstroke, which noise hides unless the band is narrowed to suit it. */
+function lookAt(raw: Float64Array, fs: number, options: MeritOptions): FirstLook {
+  const usual = lookInBand(raw, fs, HIGH_EDGE_HZ.usual, options);
+  if (usual.mismatch < NOISY_MISMATCH) return usual;
+  const slow = lookInBand(raw, fs, HIGH_EDGE_HZ.slow, options);
+  const intervalsS = slow.convincing.slice(1).map(({ timeS }, k) => timeS - slow.convincing[k]!.timeS);
+  return median(intervalsS) > SLOW_INTERVAL_S && slow.mismatch < NOISY_MISMATCH ? slow : usual;
+}
+
+/** The first channel, unless another repeats its shape clearly better. */
+export function lookAtBest(channels: readonly Float64Array[], fs: number, options: MeritOptions): FirstLook {
+  const first = lookAt(channels[0]!, fs, options);
+  if (first.mismatch < SMALL_MISMATCH) return first;
+  const better = channels
+    .slice(1)
+    .map((raw) => lookAt(raw, fs, options))
+    .filter(({ mismatch }) => mismatch < BETTER_SHARE * first.mismatch);
+  return better.sort((a, b) => a.mismatch - b.mismatch)[0] ?? first;
+}
+
+/** For each frame, the rate of the convincing beats around it. Under motion there is none: steps convince too. */
+export function hintsFromBeats(convincing: readonly Rated[], frames: readonly Frame[]): (Hint | null)[] {
+  const { low, high } = HINT_LIKENESS;
+  return frames.map(({ moving }, t) => {
+    const beats = between(convincing, t * FRAME_STEP_S - HINT_REACH_S, t * FRAME_STEP_S + HINT_REACH_S);
+    const weight = Math.min(1, (mean(likenessesOf(beats)) - low) / (high - low));
+    if (moving || beats.length < HINT_BEATS || !(weight > 0)) return null;
+    // Over two intervals, a premature beat and its pause cancel.
+    const periodS = median(beats.slice(2).map(({ timeS }, k) => (timeS - beats[k]!.timeS) / 2));
+    return { bpm: 60 / periodS, weight };
+  });
+}

@@ -1,0 +1,46 @@
+// Which intervals between pulses count, for the rate and for HRV.
+import { movingMedian } from "../../../dsp/peaks.js";
+import type { Pulse } from "./pulses.js";
+
+const LONGEST_INTERVAL_S = 2.9;
+/** An interval holds a missed pulse if it is this share too long, plus so many times the rhythm's own scatter… */
+const TOO_LONG = { share: 0.3, scatters: 5 };
+/** …unless it is the pause after a premature beat. Both figures are in usual intervals. */
+const PAUSE = { prematureBelow: 0.85, pairBelow: 2.3 };
+/** The likeness that both of an interval's beats need: more, if it is over `odd` off the usual length. */
+const LIKENESS = { usual: 0.6, odd: 0.8 };
+const ODD_SHARE = 0.15;
+/** A mismatch of shape, 1 − likeness, of at least this and of so many times the usual one. */
+const DISTORTED = { least: 0.03, times: 6 };
+
+const isShaped = ({ likeness, premature }: Pulse, needed: number): boolean => premature || likeness >= needed;
+
+/** For each pulse, whether the interval that ends there is believed. */
+export function believedIntervals(pulses: readonly Pulse[]): boolean[] {
+  const intervals = pulses.slice(1).map(({ markS }, k) => markS - pulses[k]!.markS);
+  const usual = movingMedian(
+    intervals.map((intervalS, k) => (intervalS + (intervals[k - 1] ?? intervalS)) / 2),
+    5,
+  );
+  const scatter = movingMedian(
+    intervals.map((intervalS, k) => Math.abs(intervalS / usual[k]! - 1)),
+    15,
+  );
+  const believed = intervals.map((intervalS, k) => {
+    const [ratio, before] = [intervalS / usual[k]!, (intervals[k - 1] ?? usual[k]!) / usual[k]!];
+    const isPause = before < PAUSE.prematureBelow && before + ratio < PAUSE.pairBelow;
+    const isTooLong =
+      intervalS > LONGEST_INTERVAL_S || (ratio > 1 + TOO_LONG.share + TOO_LONG.scatters * scatter[k]! && !isPause);
+    const needed = Math.abs(ratio - 1) > ODD_SHARE ? LIKENESS.odd : LIKENESS.usual;
+    return !isTooLong && isShaped(pulses[k]!, needed) && isShaped(pulses[k + 1]!, needed);
+  });
+  return pulses.map((_, k) => believed[k - 1] ?? false);
+}
+
+/** Whether each pulse is so much less like its neighbours than they are that its timing is in doubt. */
+export function distortedPulses(pulses: readonly Pulse[]): boolean[] {
+  const mismatches = pulses.map(({ likeness }) => 1 - likeness);
+  return movingMedian(mismatches, 10).map(
+    (usual, k) => mismatches[k]! > Math.max(DISTORTED.least, DISTORTED.times * usual),
+  );
+}
