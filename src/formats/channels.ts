@@ -1,3 +1,6 @@
+/** An array is short beside one that is this many times as long. */
+export const SHORT_RATIO = 20;
+
 export interface Channel {
   /** Empty where the file gives none. */
   name: string;
@@ -9,6 +12,8 @@ export interface Channel {
   length?: number;
   /** The element of a struct array or cell array that holds it, such as "data(2)". Each is a recording of its own. */
   part?: string;
+  /** Far shorter than the file's longest array, as labels and settings are. */
+  isShort?: boolean;
   /** The Unix time of its first sample, where a header states it. */
   startUnixS?: number;
   /** True for dates and times of day, which are read as seconds. */

@@ -31,7 +31,8 @@ export function withoutEmpaticaHeader(table: ChannelFile, { lines }: Head): Chan
     ...table,
     channels: names.map((name) => ({ name: `Empatica ${name}`, fs, startUnixS })),
     hasFixedRates: true,
-    read: (indices) => table.read(indices).map((values) => values.subarray(headerRows)),
+    read: (indices) =>
+      table.read(indices).map((values) => values.subarray(values.findIndex(Number.isFinite) + headerRows)),
   };
 }
 

@@ -100,7 +100,8 @@ export function headOf(file: DataFile): Head {
   if (unread) throw fileError(file.path, `it is ${unread[1]}`, unread[2]);
   const lines = linesAt(file, 0, HEAD_BYTES);
   const text = lines.join("\n");
-  const controls = text.replaceAll("\t", " ").match(/\0+|[^\P{Cc}\n]/gu)?.length ?? 0;
+  // A terminal's colour codes, and the bytes of Asian code pages, are no sign of binary data.
+  const controls = text.match(/\0+|[^\P{Cc}\t\n\x7f-\x9f](?!\[)/gu)?.length ?? 0;
   if (controls > MAX_CONTROL_SHARE * text.length || !/[^\0]/.test(text)) {
     const cause = "it is full of NUL or control bytes, so it is not text, and it is no other format that is read here";
     throw fileError(file.path, cause, "Unpack it if it is compressed, or save it as CSV.");

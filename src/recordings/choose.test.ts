@@ -50,8 +50,8 @@ test.each([
 
 test("a short array is the PPG only if it is named so and is no list of labels", () => {
   const long = { name: "signal", length: 1e6 };
-  expect(pulsesOf([{ name: "ppg", length: 4000 }, long])).toBe("ppg");
-  expect(pulsesOf([{ name: "ppg", length: 70 }, long])).toBe("signal");
+  expect(pulsesOf([{ name: "ppg", length: 4000, isShort: true }, long])).toBe("ppg");
+  expect(pulsesOf([{ name: "ppg", length: 70, isShort: true }, long])).toBe("signal");
 });
 
 test.each([

@@ -60,7 +60,7 @@ function choosePulses(file: ChannelFile): Choice {
   // A sensor may start flat, so a column that is named as the PPG stays in even then.
   const pool = preferring(candidates, (i) => hasRole("ppg")(i) || (varies(i) && !hasRole("derived")(i)));
 
-  const named = preferring(pool.filter(hasRole("ppg")), (i) => !meanings[i]!.isShort);
+  const named = preferring(pool.filter(hasRole("ppg")), (i) => !file.channels[i]!.isShort);
   const optical = [...preferring(named, varies), ...LIGHTS.flatMap(matching).filter(hasRole("light"))];
   const unnamed = matching(WAVEFORM).length > 0 ? matching(WAVEFORM) : pool;
   const main = optical[0] ?? (unnamed.length === 1 ? unnamed[0] : undefined);

@@ -5,8 +5,6 @@ import { median } from "../dsp/statistics.js";
 import type { Channel, ChannelFile } from "../formats/channels.js";
 import { meaningsOf, pathOf, type Role, splitUnit, words } from "./names.js";
 
-export { words };
-
 const TIME =
   /^(t|ts|time\w*|\w*time(stamp)?s?|date|elapsed|secs?|seconds?|[mun]s(ec)?|(milli|micro|nano)s\w*|epoch|unix|zeit|temps|tiempo)\b|\btime(stamps?)?\b/;
 const COUNTER = /^(samples?( (no|number|index))?|index|idx|i|n|no|id|row|n? ?seq\w*|count(er)?|unnamed 0)$/;
@@ -30,8 +28,8 @@ export function columnsWith(file: ChannelFile, ...roles: Role[]): number[] {
 
 /** A short array is no waveform, unless it is named as one and could hold some seconds of it. */
 export function isLabels(file: ChannelFile, index: number): boolean {
-  const { role, isShort } = meaningsOf(file)[index]!;
-  return isShort && !(["ppg", "ecg"].includes(role) && file.channels[index]!.length! >= MIN_WAVEFORM_LENGTH);
+  const { isShort = false, length = 0 } = file.channels[index]!;
+  return isShort && !(["ppg", "ecg"].includes(meaningsOf(file)[index]!.role) && length >= MIN_WAVEFORM_LENGTH);
 }
 
 function stepsOf({ preview = [] }: Channel): number[] {
@@ -148,7 +146,7 @@ export function findColumns(file: ChannelFile, name: string): number[] {
     return scope ?? (words(splitUnit(channels[i]!.name)[1]) === wanted ? channels[i]!.name : undefined);
   };
   const members = [...channels.keys()].filter((i) => groupOf(i) !== undefined && !isBookkeeping(file, i));
-  const waves = members.filter((i) => !isStaircase(channels[i]!) && !meaningsOf(file)[i]!.isShort);
+  const waves = members.filter((i) => !isStaircase(channels[i]!) && !channels[i]!.isShort);
   const found = waves.length > 0 ? waves : members;
   return new Set(found.map(groupOf)).size === 1 ? found : [];
 }

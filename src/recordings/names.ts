@@ -12,11 +12,8 @@ export interface Meaning {
   leaf: string;
   /** What a dotted name has before it names a light or a PPG: "rest.ppg" and "run.ppg" are two recordings. */
   owner: string;
-  /** Far shorter than the longest array beside it, as labels and settings are. */
-  isShort: boolean;
 }
 
-const SHORT_RATIO = 20;
 const MAX_NAME_LENGTH = 200;
 const PPG =
   /\b((raw|sig|r|i)?ppgs?\d*|ppg(raw|data|sig\w*|green|red|ir)\d*|pleth\w*|plth\d*|photopleth\w*|bvp|pulse ?wave\w*|blood volume pulse)\b/;
@@ -69,7 +66,7 @@ function roleOf(whole: string, bare: string, unit: string): Role {
 /** The steps of a dotted name. A dot in "Amp. left" or in a unit divides nothing. */
 export const pathOf = (name: string): string[] => name.split(/\.(?=[^\s.)\]])(?![^[(]{0,20}[\])]$)/);
 
-function meaningOf(channel: Channel, plain: string, longest: number): Meaning {
+function meaningOf(channel: Channel, plain: string): Meaning {
   const name = channel.name.slice(0, MAX_NAME_LENGTH);
   const bracketed = splitUnit(name)[1];
   const whole = `${plain} ${words(bracketed)}`.trim();
@@ -80,7 +77,6 @@ function meaningOf(channel: Channel, plain: string, longest: number): Meaning {
     words: whole,
     leaf: path.at(-1)!,
     owner: path.slice(0, optical).join("."),
-    isShort: SHORT_RATIO * channel.length! < longest,
   };
 }
 
@@ -91,11 +87,9 @@ export function meaningsOf({ channels }: Pick<ChannelFile, "channels">): Meaning
   if (!known.has(channels)) {
     const bare = ({ name }: Channel): string => splitUnit(name.slice(0, MAX_NAME_LENGTH))[0].trim();
     const plain = plainNames(channels.map((channel) => words(bare(channel).replace(EMPTY_LEAF, ""))));
-    const longest = new Map<string | undefined, number>();
-    for (const { part, length = 0 } of channels) longest.set(part, Math.max(length, longest.get(part) ?? 0));
     known.set(
       channels,
-      channels.map((channel, i) => meaningOf(channel, plain[i]!, longest.get(channel.part)!)),
+      channels.map((channel, i) => meaningOf(channel, plain[i]!)),
     );
   }
   return known.get(channels)!;

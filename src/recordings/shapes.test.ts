@@ -36,6 +36,11 @@ const STAMPED = {
   ),
   "units and decimal commas": log("Zeit;PPG", (v, ms) => `${(ms / 1000).toFixed(2)} s;${v},0 V`.replace(".", ",")),
   "labels with =": log("Booting v1.2", (v, ms) => `t=${ms}, ir=${v}, temp=33.1`),
+  "labels in colour": log(null, (v, ms) => `\x1b[0;32mI (${ms}) max: t=${ms} ir=${v}\x1b[0m`),
+  "long form with a key in another case": log("ms,sensor,value", (v, ms, i) => [
+    `${ms},${i === 9 ? "PPG " : "ppg"},${v}`,
+    `${ms},eda,2`,
+  ]),
   "labels with units": log(null, (v, ms) => `time: ${ms} ms | PPG: ${v} mV | state: OK`),
   "labels after a bare time": log(null, (v, ms) => `${ms} IR:${v}`),
   "labels after a date": log(null, (v, ms) => `${iso(ms).replace("T", " ").slice(0, -1)},ir=${v}`),

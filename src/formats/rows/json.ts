@@ -16,6 +16,13 @@ const LONG_LIST = 1000;
 const withNulls = (text: string): string =>
   text.replace(/(?<=[[,:]\s?|\n\s{0,40})(NaN|-?Infinity)(?=\s*[,\]}])/g, "null");
 
+/** Without comments above it, or a Markdown fence round it. */
+const unwrapped = (text: string): string =>
+  text
+    .replace(/^\s*((\/\/|#|```).*\n\s*){0,20}/, "")
+    .trimEnd()
+    .replace(/```$/, "");
+
 function parseLine(line: string): unknown {
   try {
     return JSON.parse(withNulls(line.trim().replace(/,$/, "")));
@@ -32,7 +39,7 @@ export function areJsonLines(head: readonly string[]): boolean {
 }
 
 export const isJsonDocument = (head: readonly string[]): boolean =>
-  /^(\{\s*["}]|\[\s*([[{"\]]|(-?\d[\d.eE+-]*|null|NaN)\s*,))/.test(head.slice(0, 20).join("\n").trimStart());
+  /^(\{\s*["}]|\[\s*([[{"\]]|(-?\d[\d.eE+-]*|null|NaN)\s*,))/.test(unwrapped(head.slice(0, 20).join("\n")));
 
 function channelsOf(path: string, { tables, scalars, joined }: JsonTables, what: string): ChannelFile {
   const parts = [...tables].map(([name, table]) => [name, signalsOf(table.finish(path, what))] as const);
@@ -72,7 +79,7 @@ export function openJsonDocument(file: DataFile): ChannelFile {
     throw fileError(file.path, cause, "Save it as JSON Lines or CSV.");
   }
   const tables = new JsonTables();
-  tables.addDocument(parseJson(file.path, withNulls(textOf(file))));
+  tables.addDocument(parseJson(file.path, withNulls(unwrapped(textOf(file)))));
   return channelsOf(file.path, tables, "record");
 }
 

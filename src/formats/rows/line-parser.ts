@@ -14,6 +14,7 @@ const TOKEN = new RegExp(
   String.raw`(?:["']?(${LABEL})${ASSIGNS}(?![\p{L}_]\w{0,40}\s?[=:[]))?("[^"]{0,80}"|[^\s,;|>()[\]{}]+)`,
   "gu",
 );
+const COLOUR_CODE = /\p{Cc}\[[\d;]*m/gu;
 const WORD = /^[\p{L}_][\p{L}\d_.-]*$/u;
 const TAG = /^[\p{L}_][\w/-]*:$/u;
 
@@ -75,7 +76,7 @@ export class LineParser {
   private headers = new Map<number, string[]>();
 
   parse(line: string): Line {
-    const text = line.slice(0, MAX_LINE_CHARACTERS).trim();
+    const text = line.slice(0, MAX_LINE_CHARACTERS).replace(COLOUR_CODE, "").trim();
     const [prefix = "", bracket, clock, arrow] = CLOCK_PREFIX.exec(text) ?? [];
     const rest = text.slice(prefix.length);
     const { cells, hasPairs } = tokenize(rest.replace(/(^|[,;])(?=[,;])/g, "$1NaN"));

@@ -3,7 +3,7 @@ import type { Channel, ChannelFile } from "../channels.js";
 
 export const PREVIEW_ROWS = 200;
 /** A column of text with more different values than this names no sensors. */
-const MAX_LABELS = 256;
+const MAX_LABELS = 512;
 const SAMPLED_RUNS = 16;
 const RUN_ROWS = 40;
 
@@ -18,16 +18,22 @@ export interface Rows extends ChannelFile {
   channels: Column[];
 }
 
-/** Numbers each different text. */
+/** Numbers each different text. Letter case, and marks at its ends, make no difference. */
 export class Labels {
   readonly texts: string[] = [];
   private readonly codes = new Map<string, number>();
 
   codeOf(text: string): number {
-    if (text !== "" && !this.codes.has(text) && this.texts.length < MAX_LABELS) {
-      this.codes.set(text, this.texts.push(text) - 1);
-    }
-    return this.codes.get(text) ?? Number.NaN;
+    const known = this.codes.get(text);
+    if (known !== undefined || this.codes.size >= MAX_LABELS) return known ?? Number.NaN;
+    const plain = text
+      .slice(0, 100)
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/^[\s\0*"']+|[\s\0*"'.:]+$/g, "");
+    const code = plain === "" ? Number.NaN : (this.codes.get(plain) ?? this.texts.push(text) - 1);
+    this.codes.set(text, code).set(plain, code);
+    return code;
   }
 }
 

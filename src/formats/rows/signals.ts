@@ -18,19 +18,20 @@ function splitByKey(rows: Rows, key: number): ChannelFile {
     rowsOf.get(code)!.push(row);
   }
   const { name, labels } = channels[key]!;
-  const groups = [...rowsOf]
-    .filter(([code, own]) => !Number.isNaN(code) && own.length >= MIN_KEY_ROWS)
-    .map(([code, own]) => {
-      const columns = channels.flatMap((column, i): [Column, Float64Array][] =>
-        i === key ? [] : [[column, own.values.map((row) => values[i]![row]!)]],
-      );
-      return [
-        labels?.texts[code] ?? `${name.replace(/[\W_]*(id|idx|index)$/i, "")} ${code}`,
-        signalsOf(rowsInMemory(path, columns)),
-      ] as const;
-    });
+  const kept = [...rowsOf].filter(([code, own]) => !Number.isNaN(code) && own.length >= MIN_KEY_ROWS);
+  const groups = kept.map(([code, own]) => {
+    const columns = channels.flatMap((column, i): [Column, Float64Array][] =>
+      i === key ? [] : [[column, own.values.map((row) => values[i]![row]!)]],
+    );
+    return [
+      labels?.texts[code] ?? `${name.replace(/[\W_]*(id|idx|index)$/i, "")} ${code}`,
+      signalsOf(rowsInMemory(path, columns)),
+    ] as const;
+  });
   const joined = joinFiles(path, groups);
   joined.warnings.push(...rows.warnings);
+  const skipped = kept.reduce((rest, [, own]) => rest - own.length, values[key]!.length);
+  if (skipped > 0) joined.warnings.push(`Rows with a rare or unreadable ${name || "key"} were skipped: ${skipped}.`);
   return { ...joined, isOneLog: true };
 }
 
