@@ -23,6 +23,23 @@ test.each([100, 62.53])("at %d Hz it equals the batch run, garbled lines aside",
   expect([code, stderr]).toEqual([0, expect.stringContaining("2 garbled")]);
 });
 
+test("live equals the batch run, with the channels and the accelerometer by label or by number", async () => {
+  const { ppg, accel } = simulate({ fs: 50, durationS: 40, cadence: 150 }).signal;
+  const rows = Array.from(ppg, (value, i) => [-value, -2 * value, ...accel.map((axis) => axis[i])].join());
+  const labelled = ["green,ir,acc_x,acc_y,acc_z", ...rows].join("\n");
+  const flags = ["--fs", "50", "--algorithm", "live", "--polarity", "down", "--json"];
+  const monitored = async (input, ...more) => {
+    const { stdout } = await ppgEval(["monitor", ...flags, ...more], { input });
+    return JSON.parse(`[${stdout.trim().replaceAll("\n", ",")}]`);
+  };
+  const batch = await ppgEval(["analyze", "x.csv", ...flags], { cwd: scratch({ "x.csv": labelled }) });
+  const { windows } = JSON.parse(batch.stdout);
+  expect(windows.filter(({ hrBpm }) => hrBpm !== null).length).toBeGreaterThan(20);
+  expect(await monitored(labelled)).toEqual(windows);
+  expect(await monitored(rows.join("\n"), "--column", "1", "--column", "2", "--accel", "3,4,5")).toEqual(windows);
+  expect(await monitored(rows.join("\n"), "--column", "1")).not.toEqual(windows);
+});
+
 test.each(["fft-refined", "fusion"])("piped, it writes CSV with %s", async (algorithm) => {
   const { stdout } = await ppgEval(["monitor", "--fs", "100", "--algorithm", algorithm], {
     input: linesOf().join("\n"),

@@ -1,15 +1,16 @@
 import { type Command, Option } from "commander";
 import { Monitor, type Reading } from "../analysis/monitor.js";
-import { SampleLines } from "../formats/sample-lines.js";
+import { InputError } from "../core/errors.js";
 import { checkUserCode } from "../plugins/load-config.js";
+import { type Sample, SampleStream } from "../recordings/sample-stream.js";
 import { csvLine, RATE_HEADER, rateRow } from "../report/csv.js";
 import { liveView } from "../report/live-view.js";
 import { stored } from "../scoring/score.js";
-import { FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
+import { collect, FLAGS, type Handle, METHOD } from "./flags.js";
 
 import { EXIT, type ExitCode, type Io } from "./io.js";
-import { configOf } from "./options.js";
-import { tell, warn } from "./output.js";
+import { configOf, listOf } from "./options.js";
+import { tell } from "./output.js";
 
 const REDRAW_MS = 100;
 const TREND_READINGS = 500;
@@ -19,7 +20,8 @@ const MAX_WARNINGS = 10;
 
 interface MonitorOptions {
   fs: number;
-  column?: number;
+  column?: string[];
+  accel?: string[];
   polarity: "up" | "down";
   algorithm: string;
   set?: string[];
@@ -30,12 +32,26 @@ function jsonLine({ startS, endS, hrBpm, sqi }: Reading): string {
   return `${JSON.stringify({ startS: stored(startS), endS: stored(endS), hrBpm: stored(hrBpm), sqi: stored(sqi) })}\n`;
 }
 
+function columnsOf(flag: string, given: string[] | undefined): string[] | undefined {
+  const columns = given && listOf(flag, given);
+  const bad = columns?.find((column) => Number.isFinite(Number(column)) && !/^0*[1-9]\d{0,2}$|^1000$/.test(column));
+  if (bad) throw new InputError(`${flag} takes a label, or a whole number from 1 to 1000, not ${bad}.`);
+  return columns;
+}
+
+function turnedOver({ ppg, extraPpg, accel }: Sample): Sample {
+  return { ppg: -ppg, extraPpg: extraPpg.map((value) => -value), accel };
+}
+
 async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<ExitCode> {
   const config = await configOf(options.algorithm, options.set);
   await checkUserCode([config]);
 
   const stream = new Monitor(options.fs, config);
-  const lines = new SampleLines(options.column);
+  const lines = new SampleStream({
+    columns: columnsOf("--column", options.column),
+    accel: columnsOf("--accel", options.accel),
+  });
   const live = io.stdout.isTTY && !options.json;
   const readings: Reading[] = [];
   const warned = new Set<string>();
@@ -60,16 +76,22 @@ async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<Ex
     await write(`${drawn.lines > 0 ? `\x1b[${drawn.lines}F` : ""}${view.map((line) => `${line}\x1b[K\n`).join("")}`);
     drawn = { lines: view.length, atMs: Date.now() };
   };
+  const say = (message: string): void => {
+    tell(io, message);
+    drawn.lines = 0;
+  };
   const warnOnce = (message: string): void => {
     if (warned.has(message) || warned.size >= MAX_WARNINGS) return;
     warned.add(message);
-    warn(io, message);
-    drawn.lines = 0;
+    say(`warning: ${message}`);
   };
   const take = async (text: string): Promise<void> => {
-    for (const sample of lines.push(text)) {
+    const wasChosen = lines.choice !== undefined;
+    const samples = lines.push(text);
+    if (!wasChosen && lines.choice) say(`Reading ${lines.choice}.`);
+    for (const sample of samples) {
       if (stopped) return;
-      if (!stream.push(options.polarity === "down" ? -sample : sample)) continue;
+      if (!stream.push(options.polarity === "down" ? turnedOver(sample) : sample)) continue;
       const reading = await stream.read();
       if (stopped) return;
       if (reading.hrBpm !== null) rated++;
@@ -105,7 +127,12 @@ async function monitor(_: string[], options: MonitorOptions, io: Io): Promise<Ex
 export function define(command: Command, handle: Handle): void {
   command
     .addOption(FLAGS.fs().makeOptionMandatory())
-    .option("--column <n>", "where a line has several values, which is the PPG, from 1", numberIn(1, 1000, true))
+    .option(
+      "--column <name>",
+      "the PPG among a line's values, by label or by number from 1; repeat it for several",
+      collect,
+    )
+    .option("--accel <x,y,z>", "the accelerometer's axes among them", collect)
     .addOption(
       new Option("--polarity <way>", "which way pulses point; down for raw light")
         .choices(["up", "down"])

@@ -91,7 +91,7 @@ test.each([
   ["a.beats.csv", "1\n2\n", /no header with time_s/],
   ["a.beats.csv", "time_s\n50\n550\n", /line 2 .* sample numbers/],
   ["a.beats.csv", "time_s\n2\n1\n", /line 3 .* out of order/],
-  ["a.beats.csv", "time_s\n1\nNaN\n", /line 3 has time_s NaN/],
+  ["a.beats.csv", "time_s\n1\nNaN\n", /line 3 has no number for time_s/],
   ["a.beats.csv", "time_s\n1\nabc\n", /line 3 has "abc" for time_s/],
   ["a.beats.csv", "time_s,kept\n1,5,1\n", /line 2 has more cells/],
   ["a.beats.csv", "time_s,nni_ms\n1,\n2,1.0\n", /in milliseconds/],

@@ -13,8 +13,10 @@ function timesIn(path: string, rows: readonly AnswerRow[], name: string, signal:
   const timesS = rows.map(({ values }) => values[name]!);
   const lengthS = durationS(signal);
   for (const [i, timeS] of timesS.entries()) {
+    if (Number.isNaN(timeS))
+      throw fileError(path, `line ${rows[i]!.line} has no number for ${name}`, "Leave the row out.");
     const where = `line ${rows[i]!.line} has ${name} ${timeS}`;
-    if (!(timeS >= -TIME_SLACK_S && timeS <= lengthS + TIME_SLACK_S)) {
+    if (timeS < -TIME_SLACK_S || timeS > lengthS + TIME_SLACK_S) {
       const cure =
         unitHint(timesS, signal.ppg.length, signal.fs) ?? "Give seconds from the first sample that is scored.";
       throw fileError(path, `${where}, but the record runs from 0 to ${lengthS.toFixed(1)} s`, cure);
