@@ -97,7 +97,7 @@ export function openArrays(path: string, all: readonly NamedArray[], skipped: re
     return Array.from({ length: series }, (_, index) => {
       const preview = isTable && !isShort(array) ? array.read(index, Math.min(length, PREVIEW_VALUES)) : undefined;
       const label = series > 1 && name ? `${name}.${index + 1}` : name;
-      const channel: Channel = { name: label, fs: rate?.fs, length, part, isClock, isShort: isShort(array), preview };
+      const channel: Channel = { name: label, fs: rate?.fs, length, part, isClock, preview };
       return { channel, array, index, doubt: rate?.doubt };
     });
   });
