@@ -32,6 +32,12 @@ export function openText(file: DataFile): ChannelFile {
   const sideways = openSideways(file, head.lines);
   if (sideways) return signalsOf(sideways);
   const layout = layoutOf(file, head);
-  if (!(layout && hasFullHeader(layout)) && areLabelled(head.lines)) return signalsOf(openLabelled(file, head.lines));
+  // A clock that is stuck to the first value, as in "09:30:00 -> 12,34", leaves no table worth the name.
+  const isTable =
+    layout !== undefined &&
+    layout.kinds.some((kind) => kind === "number" || kind === "quantity") &&
+    layout.kinds[0] !== "text";
+  if (!(layout && hasFullHeader(layout)) && areLabelled(head.lines, isTable))
+    return signalsOf(openLabelled(file, head.lines));
   return openPlainTable(file, head, layout);
 }

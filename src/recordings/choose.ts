@@ -9,6 +9,7 @@ import {
   isStaircase,
   listColumns,
   requireColumns,
+  risesSteadily,
   timeColumn,
 } from "./columns.js";
 import { LIGHTS, meaningsOf } from "./names.js";
@@ -62,7 +63,8 @@ function choosePulses(file: ChannelFile): Choice {
 
   const named = preferring(pool.filter(hasRole("ppg")), (i) => !file.channels[i]!.isShort);
   const optical = [...preferring(named, varies), ...LIGHTS.flatMap(matching).filter(hasRole("light"))];
-  const unnamed = matching(WAVEFORM).length > 0 ? matching(WAVEFORM) : pool;
+  const unnamed =
+    matching(WAVEFORM).length > 0 ? matching(WAVEFORM) : preferring(pool, (i) => !risesSteadily(file.channels[i]!));
   const main = optical[0] ?? (unnamed.length === 1 ? unnamed[0] : undefined);
   if (main === undefined) throw unclear(file, candidates);
   if (new Set(optical.map((i) => file.channels[i]!.part)).size > 1) {

@@ -61,7 +61,8 @@ function byStamps(
   if (stamps.length !== values.length) {
     throw fileError(file.path, `"${label}" and its signal differ in length`, "Give the sampling rate with --fs.");
   }
-  const unitOf = (origin: number): ReturnType<typeof timeUnit> => timeUnit(file.path, label, stamps, origin, values);
+  const unitOf = (origin: number): ReturnType<typeof timeUnit> =>
+    timeUnit(file.path, channel.unit ? `${label} [${channel.unit}]` : label, stamps, origin, values);
   const { how, ...clock } = stampedClock(file.path, stamps, channel, unitOf, maxPauseS);
   return { ...clock, from: `"${label}" ${how}` };
 }

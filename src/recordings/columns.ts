@@ -1,7 +1,7 @@
 import { InputError } from "../core/errors.js";
 import { groupBy } from "../core/group-by.js";
 import { describeUnknown } from "../core/names.js";
-import { median } from "../dsp/statistics.js";
+import { extent, median } from "../dsp/statistics.js";
 import type { Channel, ChannelFile } from "../formats/channels.js";
 import { meaningsOf, pathOf, type Role, splitUnit, words } from "./names.js";
 
@@ -42,7 +42,7 @@ function shareOfSteps(channel: Channel, holds: (step: number) => boolean): numbe
 }
 
 /** Rises, and about as much in the first half of its first rows as in the second: a slow upstroke does not. */
-function risesSteadily(channel: Channel): boolean {
+export function risesSteadily(channel: Channel): boolean {
   const steps = stepsOf(channel);
   const rise = (part: number[]): number => part.reduce((sum, step) => sum + step, 0);
   const share = rise(steps.slice(0, steps.length >> 1)) / rise(steps);
@@ -57,8 +57,9 @@ export function isCounter(file: ChannelFile, index: number): boolean {
   const channel = file.channels[index]!;
   const steps = stepsOf(channel);
   if (file.channels.length < 2 || !steps.every(Number.isInteger) || !((channel.preview?.[0] ?? 0) < 1e9)) return false;
-  if (!risesSteadily(channel)) return steps.length > 20 && shareOfSteps(channel, (step) => step === 1) > 0.85;
   const isNamed = COUNTER.test(meaningsOf(file)[index]!.leaf);
+  const wraps = steps.length > 20 && shareOfSteps(channel, (step) => step === 1) > 0.85;
+  if (!risesSteadily(channel)) return wraps && (isNamed || channel.name === "");
   return isNamed || median(steps) === 1 || (channel.name === "" && file.channels.some(({ name }) => name));
 }
 
@@ -66,10 +67,14 @@ export function isCounter(file: ChannelFile, index: number): boolean {
 export const counterColumn = (file: ChannelFile, of: number): number =>
   file.channels.findIndex(({ length }, i) => i !== of && length === file.channels[of]!.length && isCounter(file, i));
 
-/** Stamps may wrap or run backwards, but they do not go up and down, as "transit time" does. */
+/** Stamps may wrap, or be a little out of order, but they do not swing about one level, as "transit time" does. */
 function isNamedAsTime(file: ChannelFile, index: number): boolean {
-  const [falls, rises] = [-1, 1].map((sign) => shareOfSteps(file.channels[index]!, (step) => sign * step > 0));
-  return TIME.test(meaningsOf(file)[index]!.leaf) && Math.min(falls!, rises!) < 0.35;
+  if (!TIME.test(meaningsOf(file)[index]!.leaf)) return false;
+  const channel = file.channels[index]!;
+  const [falls, rises] = [-1, 1].map((sign) => shareOfSteps(channel, (step) => sign * step > 0));
+  const { min, max } = extent(channel.preview ?? []);
+  const firstHalf = Array.from(channel.preview ?? []).slice(0, stepsOf(channel).length >> 1);
+  return Math.min(falls!, rises!) < 0.35 || extent(firstHalf).max < min + 0.7 * (max - min);
 }
 
 /** Whether a column holds stamps, by its name or its cells. */

@@ -1,4 +1,5 @@
 import { InputError } from "../core/errors.js";
+import { checkRate, MAX_RATE_HZ } from "../core/signal.js";
 import type { ChannelFile } from "../formats/channels.js";
 import { attempt, type Clock, type ClockOptions, readClocked } from "./clock.js";
 import { labelOf, timeColumn } from "./columns.js";
@@ -57,6 +58,7 @@ export function readBeside(main: Main, column: number, values: Float64Array): Pl
   const isStamped = usesStamps(main, column);
   const fs = isStamped ? undefined : unstampedRate(main, column, values);
   const own = readClocked(file, [column], { fs, maxPauseS: options.maxPauseS });
+  if (isStamped && !(own.clock.fs <= MAX_RATE_HZ)) checkRate(own.clock.fs, `${file.path}, "${labelOf(file, column)}"`);
   const [start, mainStart] = isStamped
     ? [own.clock.originS, clock.originS]
     : [file.channels[column]!.startUnixS, file.channels[main.column]!.startUnixS];

@@ -113,6 +113,11 @@ describe("pieces", () => {
     expect((await read(paused, { maxPauseS: 600 })).pieces).toHaveLength(2);
   });
 
+  test("a sensor that sleeps between short recordings keeps its rate", async () => {
+    const { signal } = await read(stamped((ms) => ms + 30_000 * Math.floor(ms / 1600)));
+    expect(signal.fs).toBe(FS);
+  });
+
   test("an estimate is reported in the recording's own time", async () => {
     const windows = [0, 5, 20].map((startS) => ({ startS, endS: startS + 8, hrBpm: 72, sqi: null }));
     const estimate = { beats: beatsAt([11, 21]), windows, gaps: [{ startS: 12, endS: 20 }] };

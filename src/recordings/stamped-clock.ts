@@ -1,3 +1,4 @@
+import { fileError } from "../core/errors.js";
 import type { Channel } from "../formats/channels.js";
 import { type Break, type Piece, partAt, SITTING_PAUSE_S } from "./pieces.js";
 import { mendStamps, type Repairs, usualStep } from "./stamps.js";
@@ -7,6 +8,8 @@ import { canLayOut, timebaseOf } from "./timebase.js";
 const DAY_S = 86_400;
 /** Where even the pauses within a sitting would be nearly all of the signal, those longer than this are left out. */
 const SHORTEST_PAUSE_S = 10;
+/** A short file may have gaps that would be out of proportion in a long one. */
+const MIN_ROWS_TO_JUDGE = 10_000;
 const LISTED_PIECES = 4;
 
 export interface StampedClock {
@@ -119,6 +122,13 @@ export function stampedClock(
   const timebase = timebaseOf(path, stamps, isArrival);
   const breaks = rows.map((row, i): Break => ({ sample: timebase.sampleOf(row), pauseS: Math.max(0, jumpsS[i]!) }));
   const { pieces, spread } = partAt(breaks, timebase.length, timebase.fs);
+  if (
+    pieces.length > 1 &&
+    !canLayOut(pieces.at(-1)!.signalS * timebase.fs, Math.max(stamps.length, MIN_ROWS_TO_JUDGE))
+  ) {
+    const cause = `its times break ${breaks.length === 1 ? "once" : `${breaks.length} times`}, into pieces that are too short`;
+    throw fileError(path, cause, "Give --fs to ignore the times.");
+  }
   return {
     fs: timebase.fs,
     originS: origin / unit.perSecond,

@@ -67,7 +67,9 @@ export function timeUnit(
   const trend = UNITS.find((unit) => givesRate(unit, 0.1, 5));
   const isBrief = possible.every(({ perSecond }) => span / perSecond < 10);
   if (trend && isBrief && range.min >= 20 && range.max <= 250 && span / trend.perSecond > 10) return trend;
-  if (possible.length === 1 && step !== 1) return possible[0]!;
+  // Ticks of a millisecond are common, but those of a watch crystal would pass for microseconds.
+  const isTicks = /\bticks?\b/.test(words(name)) && possible[0]?.name !== "ms";
+  if (possible.length === 1 && step !== 1 && !isTicks) return possible[0]!;
   if (possible.length === 0 && step > 0) return step < 1 ? SECONDS : UNITS.at(-1)!;
   const reading = step === 1 ? "may count rows, seconds or milliseconds" : "fit no single unit";
   throw fileError(

@@ -6,6 +6,8 @@ import { median } from "../dsp/statistics.js";
 const GAP_S = 0.15;
 const GAP_STEPS = 2.5;
 const MIN_BURSTS = 10;
+/** A longer burst is a recording, from a sensor that sleeps between them. */
+const MAX_BURST_S = 1;
 const MAX_SAMPLES = 250_000_000;
 const MAX_SAMPLED_STEPS = 20_000;
 /** How long a computer may hold a line back before it stamps it. */
@@ -54,17 +56,25 @@ function resolutionS(timesS: Float64Array, rows: Uint32Array): number {
 }
 
 function fitLine(timesS: Float64Array, rows: Uint32Array): { stepS: number; worstS: number } {
-  let [rowMean, timeMean, spread, product, worstS] = [0, 0, 0, 0, 0];
-  for (const row of rows) {
-    rowMean += row / rows.length;
-    timeMean += timesS[row]! / rows.length;
+  const count = rows.length;
+  let rowMean = 0;
+  let timeMean = 0;
+  for (let k = 0; k < count; k++) {
+    rowMean += rows[k]! / count;
+    timeMean += timesS[rows[k]!]! / count;
   }
-  for (const row of rows) {
-    spread += (row - rowMean) ** 2;
-    product += (row - rowMean) * (timesS[row]! - timeMean);
+  let spread = 0;
+  let product = 0;
+  for (let k = 0; k < count; k++) {
+    const fromMean = rows[k]! - rowMean;
+    spread += fromMean * fromMean;
+    product += fromMean * (timesS[rows[k]!]! - timeMean);
   }
   const stepS = product / spread;
-  for (const row of rows) worstS = Math.max(worstS, Math.abs(timesS[row]! - timeMean - stepS * (row - rowMean)));
+  let worstS = 0;
+  for (let k = 0; k < count; k++) {
+    worstS = Math.max(worstS, Math.abs(timesS[rows[k]!]! - timeMean - stepS * (rows[k]! - rowMean)));
+  }
   return { stepS, worstS };
 }
 
@@ -111,7 +121,8 @@ function unevenTimebase(path: string, timesS: Float64Array, rows: Uint32Array): 
   }
   // Many short bursts with nothing between them are an even signal, stamped as its packets arrived.
   const totalS = exactS.at(-1)!;
-  if (rows.length - 1 - steps >= MIN_BURSTS && spanS < totalS / 5) {
+  const bursts = rows.length - 1 - steps;
+  if (bursts >= MIN_BURSTS && spanS < Math.min(totalS / 5, bursts * MAX_BURST_S)) {
     return evenTimebase(timesS.length, 1 / fitLine(timesS, rows).stepS, 1e-3);
   }
   const fs = tidyRate(steps > 0 ? steps / spanS : 1 / usualS, 1e-4);

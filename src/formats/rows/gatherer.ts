@@ -1,5 +1,6 @@
 import { firstIndex } from "../../core/spans.js";
 import { Garbled } from "../garbled.js";
+import { convert, isWords } from "../table/cells.js";
 import { type Column, Labels, NumberList, PREVIEW_ROWS, type Rows, sampledRows } from "./rows.js";
 
 /** Later names are ignored: so many can only come from garbling, or from names that are really values. */
@@ -41,8 +42,11 @@ export class Gatherer {
         columns.set(key, { ...head, labels, rows: new NumberList(), values: new NumberList() });
       }
       const column = columns.get(key);
-      column?.rows.push(row);
-      column?.values.push(isText ? column.labels!.codeOf(value) : value);
+      if (!column) continue;
+      column.rows.push(row);
+      if (isText) column.values.push(column.labels!.codeOf(value));
+      else
+        column.values.push(head.unit && column.unit ? (convert(value, head.unit, column.unit) ?? Number.NaN) : value);
     }
   }
 
@@ -89,7 +93,10 @@ export class Gatherer {
     const textAt = new Map<number, string>();
     for (const [key, { rows, values, labels }] of this.texts) {
       if (!numbers.includes(this.numbers.get(key)!)) continue;
-      for (const [i, row] of rows.values.entries()) textAt.set(row, labels!.texts[values.values[i]!] ?? "text");
+      for (const [i, row] of rows.values.entries()) {
+        const text = labels!.texts[values.values[i]!] ?? "?";
+        if (!isWords(text)) textAt.set(row, text);
+      }
     }
     const garbled = new Garbled(what);
     for (let row = first, last = hasValue.lastIndexOf(1); row <= last && row >= 0; row++) {

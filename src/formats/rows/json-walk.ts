@@ -5,6 +5,7 @@ import { KEY_NAME } from "./long-form.js";
 
 const MAX_DEPTH = 16;
 const MAX_TABLES = 200;
+const MAX_SCALARS = 2000;
 /** A list in a record that is longer than this holds successive samples, unless it is named for channels. */
 const MAX_CHANNELS = 8;
 const MAX_NAMED_CHANNELS = 64;
@@ -49,6 +50,16 @@ function asIndexed(object: JsonObject): Json[] | undefined {
   return keys.map((time) => (isObject(object[time]) ? { time, ...object[time] } : { time, value: object[time] }));
 }
 
+/** A matrix with a list of names beside it, as pandas' "split" has: rows under a header, or a list for each name. */
+function namedMatrix({ columns, channels, labels, data }: JsonObject): Json {
+  const names = columns ?? channels ?? labels;
+  if (!Array.isArray(names) || !Array.isArray(data) || !Array.isArray(data[0])) return undefined;
+  if (!names.every((name) => typeof name === "string")) return undefined;
+  return data[0].length === names.length
+    ? [names, ...data]
+    : Object.fromEntries(names.map((name, i) => [name, data[i]]));
+}
+
 export class JsonTables {
   readonly tables = new Map<string, Gatherer>();
   /** The single numbers outside any list, by dotted name. */
@@ -62,15 +73,14 @@ export class JsonTables {
     const list = isObject(value) ? asIndexed(value) : value;
     if (Array.isArray(list)) this.addList(list, path, [], depth);
     else if (isObject(value) && depth < MAX_DEPTH) {
-      const { columns, data } = value;
-      const isSplit = Array.isArray(columns) && Array.isArray(data) && Array.isArray(data[0]);
+      const named = namedMatrix(value);
+      if (named) this.addDocument(named, path, depth + 1);
       for (const [key, child] of Object.entries(value)) {
-        if (isSplit && key === "data") this.addDocument([columns, ...data], path, depth + 1);
-        else if (!isSplit || isScalar(child)) this.addDocument(child, dotted(path, key), depth + 1);
+        if (!(named && Array.isArray(child))) this.addDocument(child, dotted(path, key), depth + 1);
       }
     } else {
       const number = scalarCell(path, value).value;
-      if (typeof number === "number") this.scalars.set(path, number);
+      if (typeof number === "number" && this.scalars.size < MAX_SCALARS) this.scalars.set(path, number);
     }
   }
 
@@ -78,8 +88,9 @@ export class JsonTables {
   survey(records: readonly Json[], path: string): void {
     const found = new Map<string, [name: string, lists: Json[][]]>();
     for (const record of records.slice(0, SURVEYED_RECORDS).filter(isObject)) {
+      const scope = scopeOf(path, record);
       for (const [name, list] of flatten(record).lists) {
-        const key = listKey(path, name, record);
+        const key = scope + name;
         if (this.packets.has(key) || list.length === 0 || !isScalar(list[0])) continue;
         if (!found.has(key)) found.set(key, [name, []]);
         found.get(key)![1].push(list);
@@ -96,15 +107,18 @@ export class JsonTables {
       return;
     }
     const { cells, lists } = flatten(record);
+    const scope = scopeOf(path, record);
     const series = lists.filter(([name, list]) => {
-      const isSeries =
-        !isScalar(list[0] ?? 0) || (this.packets.get(listKey(path, name, record)) ?? list.length > MAX_CHANNELS);
+      const isPacket =
+        list.length > MAX_NAMED_CHANNELS || (this.packets.get(scope + name) ?? list.length > MAX_CHANNELS);
+      const isSeries = isPacket || !isScalar(list[0] ?? 0);
       if (!isSeries)
         cells.push(...list.map((value, i) => scalarCell(list.length > 1 ? `${name}.${i + 1}` : name, value)));
       return isSeries;
     });
     const all = [...cells, ...outer.filter(({ name }) => !cells.some((cell) => cell.name === name))];
-    if (series.length === 0) this.tableAt(path)?.add(all, place);
+    const isRemark = cells.length > 0 && cells.every(({ value, isClock }) => isClock || typeof value === "string");
+    if (series.length === 0 && !isRemark) this.tableAt(path)?.add(all, place);
     for (const [name, list] of series) {
       const { lists: count = 0, longest = 0 } = this.joined.get(dotted(path, name)) ?? {};
       if (this.joined.size < MAX_TABLES)
@@ -124,9 +138,9 @@ export class JsonTables {
     const isName = (cell: Json): boolean => typeof scalarCell("", cell).value === "string";
     const names =
       Array.isArray(first) && Array.isArray(second) && first.every(isName) ? (first as string[]) : undefined;
-    const records = names
-      ? list.slice(1).map((row) => Object.fromEntries(names.map((name, i) => [name, (row as Json[] | null)?.[i]])))
-      : list;
+    const asRecord = (row: Json): Json =>
+      Array.isArray(row) ? Object.fromEntries(row.map((value, i) => [names![i] ?? `${i + 1}`, value])) : row;
+    const records = names ? list.slice(1).map(asRecord) : list;
     this.survey(records, path);
     for (const record of records) this.addRecord(record, path, outer, depth);
   }
@@ -138,9 +152,9 @@ export class JsonTables {
 }
 
 /** In a log of several sensors, the same key may be a packet for one and three axes for another. */
-function listKey(path: string, name: string, record: JsonObject): string {
+function scopeOf(path: string, record: JsonObject): string {
   const sensor = Object.keys(record).find((key) => KEY_NAME.test(key) && typeof record[key] === "string");
-  return `${path}\0${name}\0${sensor ? record[sensor] : ""}`;
+  return `${path}\0${sensor ? String(record[sensor]).slice(0, 100) : ""}\0`;
 }
 
 function flatten(record: JsonObject): { cells: Cell[]; lists: [name: string, list: Json[]][] } {

@@ -1,6 +1,7 @@
 import { groupBy } from "../../core/group-by.js";
 import type { DataFile } from "../file.js";
 import { statedRates } from "../stated-rates.js";
+import { isWords } from "../table/cells.js";
 import { isComment } from "../table/dialect.js";
 import { linesOf } from "../text.js";
 import { Gatherer } from "./gatherer.js";
@@ -13,16 +14,16 @@ const MAX_PREAMBLE_LINES = 200;
 const numbersOf = ({ cells }: Line): Line["cells"] =>
   cells.filter(({ value, isClock }) => typeof value === "number" && !isClock);
 
-/** Whether most of these lines label their values, or carry a serial monitor's clock. */
-export function areLabelled(head: readonly string[]): boolean {
+/** Whether most of these lines label their values. If they are no table, a clock before them or units will do. */
+export function areLabelled(head: readonly string[], isTable: boolean): boolean {
   const parser = new LineParser();
   const lines = head
     .filter((line) => /\d/.test(line) && !isComment(line))
     .slice(-JUDGED_LINES)
     .map((line) => parser.parse(line));
   const isMost = ({ length }: readonly unknown[]): boolean => length > lines.length / 2;
-  if (isMost(lines.filter((line) => line.arrival || (line.hasPairs && numbersOf(line).some(({ name }) => name)))))
-    return true;
+  if (isMost(lines.filter((line) => line.hasPairs && numbersOf(line).some(({ name }) => name)))) return true;
+  if (!isTable && isMost(lines.filter((line) => line.arrival || line.cells.some(({ unit }) => unit)))) return true;
   // "ir 5 red 6" could as well be a table with two columns of text, unless the words never change.
   const worded = lines
     .map(numbersOf)
@@ -32,8 +33,8 @@ export function areLabelled(head: readonly string[]): boolean {
 
 /** "a=1,5" is one number if such pairs prove it, as "0,5" and "1,05" do, and no third value follows. */
 function hasDecimalCommas(head: readonly string[]): boolean {
-  const pairs = head.flatMap((line) => line.match(/[=:[>] ?-?\d+(,\d+)+/g) ?? []);
-  return pairs.some((pair) => /\D0,|,0\d/.test(pair)) && !pairs.some((pair) => /,.*,/.test(pair));
+  const pairs = head.flatMap((line) => line.match(/[=:[] ?-?\d+(,\d+)+/g) ?? []);
+  return pairs.filter((pair) => /\D0,|,0\d/.test(pair)).length > 2 && !pairs.some((pair) => /,.*,/.test(pair));
 }
 
 /** Lines such as `ir=123, red=456`, `IR:123` or `IR[123]`, with or without a clock before them. */
@@ -49,10 +50,7 @@ export function openLabelled(file: DataFile, head: readonly string[]): Rows {
     const hasNumbers = numbersOf(line).length > 0;
     hasBegun ||= hasNumbers;
     // Words alone are the board's own message, and took no sample's place.
-    if (
-      !hasNumbers &&
-      line.cells.every(({ name, value }) => name === "" && /^\p{L}[\p{L}.!?'-]*$|^[.-]+$/u.test(String(value)))
-    ) {
+    if (!hasNumbers && line.cells.every(({ value, isClock }) => isClock || isWords(String(value)))) {
       messages += Number(hasBegun);
     } else gatherer.add(line.arrival ? [line.arrival, ...line.cells] : line.cells, place);
   }

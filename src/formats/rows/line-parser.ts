@@ -28,7 +28,7 @@ export interface Line {
 
 /** A stray "-" or "." is line noise here, where in a table it would mark an empty cell. */
 export function cellOf(name: string, text: string): Cell {
-  const value = /\d|^(nan?|null|none)?$/i.test(text) ? parseNumber(text, ".") : undefined;
+  const value = /\d|^(nan?|n\/a|null|none)?$/i.test(text) ? parseNumber(text, ".") : undefined;
   if (value !== undefined) return { name, value };
   if (!/\d/.test(text)) return { name, value: text };
   const timeS = parseClock(text);

@@ -3,8 +3,9 @@ import type { Column } from "./rows.js";
 
 export const KEY_NAME =
   /sensor|channel|signal|variable|stream|metric|measure|modality|param|type|tag|kind|source|name|key/i;
+const SURE_KEY_NAME = /sensor|channel|variable|stream|metric|measure|modality/i;
 const NO_KEY_NAME = /status|state|quality|flag|valid|unit/i;
-const SIGNAL = /ppg|pleth|bvp|e[ck]g|(^|[^a-z])(ir|red|green|acc(el[a-z]*)?|gyro?)([^a-z]|$)/i;
+const SIGNAL = /ppg|pleth|bvp|pulse|e[ck]g|(^|[^a-z])(eda|gsr|temp|resp|ir|red|green|acc(el[a-z]*)?|gyro?)([^a-z]|$)/i;
 const MIN_SWITCHES = 10;
 const MAX_NUMBERED_KEYS = 16;
 const LEVELS_APART = 5;
@@ -52,7 +53,8 @@ function isKey(key: Column, columns: readonly Column[]): boolean {
   if (!labels && !isNumberedKey) return false;
   const values = columns.filter((column) => column !== key && !column.labels);
   // Where a column is itself named for a signal, a text beside it may as well be an activity or a traffic light.
-  const namesSignals = labels && codes.some((code) => SIGNAL.test(labels.texts[code]!));
+  const namesSignals =
+    labels && (SURE_KEY_NAME.test(key.name) || codes.some((code) => SIGNAL.test(labels.texts[code]!)));
   if (namesSignals && !values.some(({ name }) => SIGNAL.test(name))) return true;
   return values
     .map((column) => stepsOf(key, column))

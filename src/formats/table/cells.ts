@@ -43,21 +43,29 @@ export function parseNumber(cell: string, decimal: DecimalMark): number | undefi
   return finiteOrMissing(text);
 }
 
+/** Plain words, where garbling would leave digits or odd marks. */
+export const isWords = (text: string): boolean => /^\s*\p{L}[\p{L}\s_.,!?'-]*$|^[.-]+$/u.test(text);
+
 export const isUnit = (text: string): boolean => UNIT.test(text);
 
 /** A number with its unit, such as "0.5 mV". Undefined for anything else. */
 export function parseQuantity(cell: string, decimal: DecimalMark): { value: number; unit: string } | undefined {
-  const [, number, unit = ""] = /^([^\p{L}%°]*\d(?:e[+-]?\d+)?)\s*([\p{L}%°].{0,7})$/u.exec(tidy(cell)) ?? [];
-  const value = isUnit(unit) ? parseNumber(number!, decimal) : undefined;
+  const [, number, space, unit = ""] = /^([^\p{L}%°]*\d(?:e[+-]?\d+)?)( ?)([\p{L}%°].{0,11})$/u.exec(tidy(cell)) ?? [];
+  const value = isUnit(unit) || (space && /^\p{L}+$/u.test(unit)) ? parseNumber(number!, decimal) : undefined;
   return value === undefined ? undefined : { value, unit };
 }
 
-/** A quantity in `unit`, from that unit or one with another prefix. */
+/** Undefined unless the units differ only in their prefix. */
+export function convert(value: number, fromUnit: string, toUnit: string): number | undefined {
+  if (fromUnit === toUnit) return value;
+  const [from, to] = [UNIT.exec(fromUnit), UNIT.exec(toUnit)];
+  return from && to && from[2] === to[2] ? (value * PREFIXES[from[1]!]!) / PREFIXES[to[1]!]! : undefined;
+}
+
+/** A cell in `unit`, whether or not it repeats that. */
 export function parseInUnit(cell: string, decimal: DecimalMark, unit: string): number | undefined {
   const quantity = parseQuantity(cell, decimal);
-  if (!quantity || quantity.unit === unit) return quantity?.value ?? parseNumber(cell, decimal);
-  const [from, to] = [UNIT.exec(quantity.unit)!, UNIT.exec(unit)!];
-  return from[2] === to[2] ? (quantity.value * PREFIXES[from[1]!]!) / PREFIXES[to[1]!]! : undefined;
+  return quantity ? convert(quantity.value, quantity.unit, unit) : parseNumber(cell, decimal);
 }
 
 /** Seconds. Only an ISO date counts: in others day and month are ambiguous, and the time of day is enough. */
@@ -78,7 +86,7 @@ export function parseClock(cell: string): number | undefined {
 
 /** "1,234" proves nothing, but "0,5" or "1.234,5" does. Without proof, a semicolon file has decimal commas. */
 export function detectDecimalMark(cells: readonly string[], delimiter: string): DecimalMark {
-  const texts = cells.map((cell) => tidy(cell).replace(/(?<=\d) ?[\p{L}%°]{1,5}$/u, ""));
+  const texts = cells.map((cell) => tidy(cell).replace(/(?<=\d) ?[\p{L}%°]{1,12}$/u, ""));
   const provesComma = (text: string): boolean =>
     /^[+-]?[\d. ]*,\d+(e[+-]?\d+)?$/i.test(text) && !GROUPED["."].test(text);
   const provesPoint = (text: string): boolean =>

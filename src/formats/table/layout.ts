@@ -16,7 +16,7 @@ export interface Layout extends Dialect {
 }
 
 const UNIT =
-  /^[[(]?\s*(|-|[mµμun]?s|sec(onds?)?|[mµμu]?v|a\.?u\.?|n\.?u\.?|bpm|hz|g|%|counts?|adc|raw|units?\d*|mmhg|pm|m\/s.*)\s*[\])]?$/i;
+  /^[[(]?\s*(|-|[mµμun]?s|sec(onds?)?|[mµμu]?v|a\.?u\.?|n\.?u\.?|bpm|hz|g|%|counts?|ticks|no_units|adc|raw|units?\d*|mmhg|pm|m\/s.*)\s*[\])]?$/i;
 
 const isValue = (kind?: CellKind): boolean => kind === "number" || kind === "quantity" || kind === "clock";
 
@@ -78,8 +78,13 @@ function columnNames(preamble: readonly string[], kinds: readonly CellKind[], de
     )
     .filter((cells) => !cells.every((cell) => /^[-=_*]*$/.test(cell)));
   const last = candidates.at(-1) ?? [];
+  const isUnit = (cell: string): boolean => UNIT.test(cell) || /^[[(].*[\])]$/.test(cell);
+  const above = candidates.at(-2);
+  // Devices have more units than can be listed, so under a full row of names, half will do.
+  const isUnderNames = above?.length === last.length && !above.some((cell, i) => i < width && isUnit(cell));
+  const known = last.slice(0, width).filter((cell) => cell !== "" && isUnit(cell)).length;
   const units =
-    candidates.length > 1 && last.every((cell) => UNIT.test(cell) || /^[[(].*[\])]$/.test(cell)) ? last : [];
+    above && (last.every(isUnit) || (isUnderNames && width > 2 && known >= Math.max(2, width / 3))) ? last : [];
   const header = units.length > 0 ? candidates.at(-2)! : last;
   // R leaves out the cell above its row names.
   const shift = header.length === width - 1 ? 1 : 0;

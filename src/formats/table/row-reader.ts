@@ -3,7 +3,7 @@ import { GET_AGAIN } from "../file.js";
 import { Garbled } from "../garbled.js";
 import type { Labels } from "../rows/rows.js";
 import { CR, decode, LF, QUOTE } from "../text.js";
-import { parseNumber } from "./cells.js";
+import { isWords, parseNumber } from "./cells.js";
 import { isComment, splitLine, splitRows } from "./dialect.js";
 import { type Layout, parseCell } from "./layout.js";
 
@@ -26,6 +26,7 @@ export class RowReader {
   private stray: { line: number; text: string; count: number } | undefined;
   /** For each column up to the last wanted one, its place in `columns`, or −1. */
   private readonly slots: Int32Array;
+  private readonly hasKeys: boolean;
 
   constructor(
     private readonly path: string,
@@ -36,6 +37,7 @@ export class RowReader {
     private readonly labels: readonly (Labels | undefined)[] = [],
   ) {
     this.columns = wanted.map(() => new Float64Array(Math.max(16, expectedRows)));
+    this.hasKeys = wanted.some((column) => labels[column]);
     this.slots = Int32Array.from({ length: Math.max(...wanted) + 1 }, (_, column) => wanted.indexOf(column));
   }
 
@@ -121,7 +123,8 @@ export class RowReader {
             } else if (byte === point && byte !== delimiter && pointAt < 0) pointAt = digits;
             else break;
           }
-          if (digits === 0 || digits > MAX_EXACT_DIGITS) break lines;
+          if (digits > MAX_EXACT_DIGITS || (digits === 0 && (negative || pointAt >= 0))) break lines;
+          if (digits === 0) value = Number.NaN;
           if (pointAt >= 0) value /= POWERS_OF_TEN[digits - pointAt]!;
           columns[slot]![row] = negative ? -value : value;
         }
@@ -148,7 +151,10 @@ export class RowReader {
     if (this.rows === this.columns[0]!.length) this.grow();
     for (const [slot, column] of this.wanted.entries()) {
       const cell = cells[column] ?? "";
-      const value = parseCell(layout, column, cell, labels[column]);
+      // In long form, another sensor's value may be a word.
+      const value =
+        parseCell(layout, column, cell, labels[column]) ??
+        (this.hasKeys && column > 0 && isWords(cell) ? Number.NaN : undefined);
       if (value === undefined) {
         const repeatsHeader =
           cell.trim().length > 0 && layout.names[column]!.replace(/ \[.*/, "") === cell.trim().replace(/ \[.*/, "");

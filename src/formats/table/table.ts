@@ -36,7 +36,7 @@ export function layoutOf(file: DataFile, { lines }: Head): Layout | undefined {
   const widest = Math.max(
     ...lines.map((line) => (isComment(line) ? 0 : (line.match(/[,;\t]|\d +[-\d]/g)?.length ?? 0))),
   );
-  if (widest > 2 * MAX_COLUMNS) {
+  if (widest > MAX_COLUMNS) {
     const cause = `it has more than the limit of ${MAX_COLUMNS} columns`;
     throw fileError(file.path, cause, "Save the signal in a column or a line of its own.");
   }
