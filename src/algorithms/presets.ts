@@ -82,7 +82,7 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     config: { filter: { type: "butterworth", order: 2, band: [0.67, 8] }, detector: "msptd" },
   },
   fusion: {
-    description: "Beats checked by two detectors, their shape and a spectral track; it looks ahead",
+    description: "Beats checked by their shape and a spectral track, less motion; it looks ahead",
     citation: "This project; see docs/methods/fusion.md",
     published: [],
     config: { filter: { type: "butterworth", order: 2, band: [0.5, 8] }, detector: "fusion" },

@@ -17,7 +17,7 @@ const DOUBLE_EXCESS = 1.5;
 const MOTION_RATIO = 8;
 /** The heart may hide under motion, so evidence there is drawn towards this value and not to nothing. */
 const NEUTRAL = 1.1;
-const KEPT_UNDER_MOTION = 0.4;
+const KEPT_UNDER_MOTION = 0.55;
 /** The accelerometer's strongest lines also count against their rates, by this weight. */
 const MOTION_WEIGHT = 0.3;
 /** Rates lose this much for each squared logarithm of their ratio to a usual one. */

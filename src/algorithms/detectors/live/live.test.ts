@@ -217,6 +217,16 @@ describe("motion and channels", () => {
     expect((await metricsOf(runner, withSetting(LIVE, "detector.accelerometer", false))).maeHeld).toBeGreaterThan(10);
   });
 
+  test("in rhythmic motion, a fast rate is not halved because every other pulse is weak", async () => {
+    const height = (beat) => (beat > 90 && beat % 2 === 1 ? 0.5 : 1);
+    const ppg = new Float64Array(3000).map((_, i) => {
+      const beats = (190 * i) / 50 / 60;
+      return height(Math.floor(beats)) * Math.sin(Math.PI * beats) ** 2;
+    });
+    const { accel } = simulate({ ...RUNNER, cadence: 140 }).signal;
+    expectNear(ratesAfter(await estimate({ ppg, fs: 50, accel }, LIVE), 0), 190, 3);
+  });
+
   test("a dead accelerometer and a dead channel do no harm", async () => {
     const { signal, beatsS } = simulate();
     const dead = new Float64Array(signal.ppg.length).fill(7);

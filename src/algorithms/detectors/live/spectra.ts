@@ -1,7 +1,7 @@
 import { dotProduct } from "../../../dsp/regression.js";
 import { History, sortedAt } from "../../../dsp/running.js";
 import { powerSpectrum } from "../../../dsp/spectrum.js";
-import { clamp, mean } from "../../../dsp/statistics.js";
+import { clamp, extent, mean } from "../../../dsp/statistics.js";
 import { tukey } from "../../../dsp/windows.js";
 import { MotionCanceller } from "./motion.js";
 
@@ -18,6 +18,8 @@ const BURST_RATIO = 1.5;
 /** The slope's spectrum favours harmonics, and the signal's own favours drift. This power of frequency is between. */
 const TILT = 0.5;
 const TILT_FROM_BIN = 20;
+/** In times the level. A pure tone reaches about 28, and noise 4. */
+const STRIDE_LINE = 9;
 
 /** Spectra of the last 8 s. Each has a level of 1, or is all zero. */
 export interface Spectra {
@@ -28,6 +30,8 @@ export interface Spectra {
   motion?: Float64Array;
   /** The share of the PPG's power that it explains. */
   explained: number;
+  /** Whether it has a strong line, as in walking. */
+  isStriding: boolean;
 }
 
 /** The bins from 30 to 240 bpm, whose mean is a spectrum's level. */
@@ -37,13 +41,10 @@ export function pulseBand(power: Float64Array): Float64Array {
 
 const levelOf = (power: Float64Array): number => mean(pulseBand(power));
 
+const topOf = (power: Float64Array): number => extent(pulseBand(power)).max;
+
 /** A channel counts by the height of its strongest line, whatever its gain. */
-function channelWeight(power: Float64Array): number {
-  const band = pulseBand(power);
-  let top = 0;
-  for (let k = 0; k < band.length; k++) top = Math.max(top, band[k]!);
-  return top / mean(band) ** 2;
-}
+const channelWeight = (power: Float64Array): number => topOf(power) / levelOf(power) ** 2;
 
 /** Sums the spectra into the first of them, at a level of 1. */
 function blend(spectra: readonly Float64Array[], weightOf: (power: Float64Array) => number): Float64Array {
@@ -87,16 +88,18 @@ export class Spectrometer {
     const raw = windows.map((window) => this.pulseSpectrum(window));
     if (axes.length === 0) {
       const ppg = blend(raw, channelWeight);
-      return { ppg, cleaned: ppg, explained: 0 };
+      return { ppg, cleaned: ppg, explained: 0, isStriding: false };
     }
     const cleaned = this.canceller.clean(windows, SPECTRUM_HZ).map((window) => this.pulseSpectrum(window));
     const explained = mean(cleaned.map((power, c) => clamp(1 - levelOf(power) / levelOf(raw[c]!) || 0, 0, 1)));
     const motions = axes.map((axis) => powerSpectrum(axis.latest(LENGTH), FFT_SIZE, this.taper));
+    const motion = blend(motions, () => 1);
     return {
       ppg: blend(raw, channelWeight),
       cleaned: blend(cleaned, channelWeight),
-      motion: blend(motions, () => 1),
+      motion,
       explained,
+      isStriding: topOf(motion) > STRIDE_LINE,
     };
   }
 

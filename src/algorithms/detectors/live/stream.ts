@@ -1,11 +1,11 @@
-import { round } from "../../../dsp/statistics.js";
 import type { Stream, StreamAnswer, StreamBlock, StreamSetup } from "../../streaming/stream.js";
 import { FrontEnd, WORKING_HZ } from "./front-end.js";
+import { Presence } from "./presence.js";
 import { type Pulse, PulseFinder, SHORTEST_S } from "./pulses.js";
 import { isSound, type Rhythm, rhythmOf } from "./rhythm.js";
 import { SPECTRUM_HZ, Spectrometer } from "./spectra.js";
 import { Tracker } from "./tracker.js";
-import { confidenceIn, Presence, TRUSTED, trustIn } from "./verdict.js";
+import { trustIn, type Verdict, verdictOn } from "./verdict.js";
 
 /** The working sample of each second at which the spectra are taken: the last that even 10 Hz completes within it. */
 const REVIEW_AT = Math.floor(0.9 * WORKING_HZ);
@@ -37,9 +37,7 @@ export class LiveStream implements Stream {
   private leader: PulseFinder;
   private lastPulse: Pulse | undefined;
   private known: { pulses: readonly Pulse[]; rhythm: Rhythm | undefined } = { pulses: [], rhythm: undefined };
-  private source: "beats" | "track" | "none" = "none";
-  private reviewedBpm = 0;
-  private confidence = 0;
+  private verdict: Verdict | undefined;
 
   constructor(
     setup: StreamSetup,
@@ -64,7 +62,7 @@ export class LiveStream implements Stream {
       this.step(found);
     }
     const { beats, intervalTimes, kept } = found;
-    return { beats, intervalTimes, kept, hrBpm: this.shownBpm(), confidence: this.confidence };
+    return { beats, intervalTimes, kept, hrBpm: this.shownBpm(), confidence: this.verdict?.confidence ?? 0 };
   }
 
   private step(found: Beats): void {
@@ -82,7 +80,7 @@ export class LiveStream implements Stream {
     const { spanS } = this.settings;
     const spectra = this.spectrometer.measure();
     if (nowS < FIRST_RATE_S) return;
-    const { explained } = spectra;
+    const { explained, isStriding } = spectra;
     const trustOf = (rhythm: Rhythm | undefined): number => trustIn(rhythm, Math.min(spanS, nowS), explained);
     for (const finder of this.finders) {
       if (finder === this.leader) continue;
@@ -90,13 +88,10 @@ export class LiveStream implements Stream {
     }
     const rhythm = this.rhythm();
     const trust = trustOf(rhythm);
-    const track = this.tracker.update(spectra, rhythm?.bpm ?? Number.POSITIVE_INFINITY, trust);
-    this.confidence = round(confidenceIn(track, rhythm, trust, explained), 3);
-    this.presence.update(this.confidence);
-    const fromBeats = rhythm !== undefined && trust > TRUSTED;
-    this.reviewedBpm = fromBeats ? rhythm.bpm : track.bpm;
-    if (this.presence.isPresent) this.source = fromBeats ? "beats" : "track";
-    else this.source = "none";
+    const track = this.tracker.update(spectra, rhythm?.bpm ?? Number.POSITIVE_INFINITY, isStriding ? 0 : trust);
+    this.verdict = verdictOn({ track, rhythm, trust, explained, isStriding });
+    // Trusted beats prove a pulse, even one so irregular that its rate is uncertain.
+    this.presence.update(Math.max(this.verdict.confidence, trust));
   }
 
   private rhythm(): Rhythm | undefined {
@@ -107,23 +102,25 @@ export class LiveStream implements Stream {
 
   /** A rate from beats moves with every beat, also between reviews. */
   private shownBpm(): number | null {
-    if (this.source === "none") return null;
-    return (this.source === "beats" ? this.rhythm()?.bpm : undefined) ?? this.reviewedBpm;
+    if (!this.verdict || !this.presence.isPresent) return null;
+    return (this.verdict.source === "beats" ? this.rhythm()?.bpm : undefined) ?? this.verdict.bpm;
   }
 
   private announce(found: Beats, nowS: number): void {
     const { pulses } = this.leader;
-    const isStarting = this.source === "none" && nowS < ON_TRUST_S;
+    const isHeard = this.presence.isPresent || nowS < ON_TRUST_S;
     for (let i = 0; i < pulses.length; i++) {
       const pulse = pulses[i]!;
       const last = this.lastPulse;
       // After a change of channel, the same heartbeat must not come twice.
       if (last && (pulse.steepestS < last.steepestS + SHORTEST_S || pulse.peakS <= last.peakS)) continue;
       this.lastPulse = pulse;
-      if (this.source === "none" && !isStarting) continue;
+      if (!isHeard) continue;
       found.beats.push(pulse.peakS);
       found.intervalTimes.push(pulse.steepestS);
-      found.kept.push(last !== undefined && last === pulses[i - 1] && isSound(last, pulse) && this.source === "beats");
+      found.kept.push(
+        last !== undefined && last === pulses[i - 1] && isSound(last, pulse) && this.verdict?.source === "beats",
+      );
     }
   }
 }

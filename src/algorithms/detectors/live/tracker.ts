@@ -9,10 +9,7 @@ const LEAP_BPM = 1.8;
 const LEAP_CHANCE = 0.05;
 const REACH_BINS = 5;
 /** The evidence that it takes to move to any other rate at once. A heart cannot, but the track may have been wrong. */
-const JUMP_COST = 60;
-/** Where the beats have half the track's rate, a move there costs less: the track may be on their second harmonic. */
-const HALVING_COST = 30;
-const HALF_WITHIN_BPM = 6;
+const JUMP_COST = 45;
 /** Before any evidence: a rate at rest, give or take this much in its logarithm. */
 const FIRST_BPM = 85;
 const FIRST_SPREAD = 0.35;
@@ -26,6 +23,8 @@ const BEATS_SPREAD = 0.03;
 const LOYAL_ABOVE = 1.5;
 const MOST_LOYALTY = 1.5;
 const LOYAL_BPM = 15;
+/** So does half its rate, where the beats have that too: the track may be on their second harmonic. */
+const HALF_WITHIN_BPM = 6;
 /** About 5 bpm. */
 const NEAR_BINS = 3;
 /** The belief lags behind a changing rate, and the spectrum's peak is noisy. This is the peak's part in the answer. */
@@ -68,14 +67,13 @@ export class Tracker {
     const evidence = this.evidence.of(spectra);
     const jumpChance = Math.exp(-JUMP_COST);
     const loyalty = clamp(this.track.support - LOYAL_ABOVE, 0, MOST_LOYALTY);
-    const halvingChance = Math.exp(-HALVING_COST);
     const trackBpm = this.track.bpm;
     const beatsSayHalf = Math.abs(2 * beatsBpm - trackBpm) <= HALF_WITHIN_BPM;
     let total = 0;
     for (let k = FIRST_BIN; k < END_BIN; k++) {
       const bpm = k * BIN_BPM;
       const isHalf = beatsSayHalf && Math.abs(2 * bpm - trackBpm) <= HALF_WITHIN_BPM;
-      let arriving = isHalf ? halvingChance : jumpChance;
+      let arriving = jumpChance;
       let carried = 0;
       for (let i = 0, from = k - REACH_BINS; i < steps.length; i++, from++) {
         arriving += steps[i]! * belief[from]!;
