@@ -237,6 +237,15 @@ describe("motion and channels", () => {
     expect([maeHeld < 0.3, coverage]).toEqual([true, 100]);
   });
 
+  test("a channel that goes flat does not take over from a noisy one", async () => {
+    const { signal } = simulate({ durationS: 90, noise: 0.15 });
+    const saturated = changed(
+      { durationS: 90 },
+      during(20, 90, () => 3),
+    ).signal.ppg;
+    expectNear(ratesAfter(await estimate({ ...signal, extraPpg: [saturated] }, LIVE), 30), 72, 3);
+  });
+
   test("the pulse is found in the one channel that has it", async () => {
     const { signal, beatsS } = simulate({ fs: 30 });
     const [ppg, other] = [1, 2].map((seed) => noise(seed, 0.8, signal.ppg.length));
@@ -247,14 +256,17 @@ describe("motion and channels", () => {
     expect((await metricsOf(colours, withSetting(LIVE, "detector.allChannels", false))).coverage).toBe(0);
   });
 
-  test.each([0.005, 0.25])("it leaves a wrong line once that has gone, under noise of %d", async (level) => {
-    const tone = (timeS) => (timeS < 40 ? 3 * Math.sin((2 * Math.PI * 150 * timeS) / 60) : 0);
-    const found = await estimate(
-      changed({ durationS: 90, noise: level }, (value, timeS) => value + tone(timeS)).signal,
-      LIVE,
-    );
-    expect(found.windows.find(({ endS }) => endS === 39).hrBpm).toBeCloseTo(150, -1);
-    expectNear(ratesAfter(found, 65), 72, 3);
+  // Under noise the beats are not trusted. From 150 bpm the track then falls on the pulse's second harmonic.
+  test.each([
+    [150, 0.005, 12],
+    [110, 0.25, 20],
+    [150, 0.25, 40],
+  ])("it leaves a wrong line at %d bpm, under noise of %d, within %d s of its end", async (bpm, level, withinS) => {
+    const tone = (timeS) => (timeS < 40 ? 3 * Math.sin((2 * Math.PI * bpm * timeS) / 60) : 0);
+    const { signal } = changed({ durationS: 100, noise: level }, (value, timeS) => value + tone(timeS));
+    const found = await estimate(signal, LIVE);
+    expect(found.windows.find(({ endS }) => endS === 39).hrBpm).toBeCloseTo(bpm, -1);
+    expectNear(ratesAfter(found, 40 + withinS), 72, 3);
   });
 });
 

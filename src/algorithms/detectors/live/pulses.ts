@@ -3,7 +3,7 @@ import { REPORTED_AFTER_S, SHAPE_LENGTH, type Upstroke, UpstrokeFinder } from ".
 
 /** A little under the interval at 300 bpm, and a little over that at 25. */
 export const SHORTEST_S = 0.18;
-const LONGEST_S = 2.5;
+export const LONGEST_S = 2.5;
 /** What is usual is taken from this many beats. Steepness is read high among them, as every other one may be weak. */
 const USUAL_OF = 7;
 const STEEPNESS_QUANTILE = 0.72;

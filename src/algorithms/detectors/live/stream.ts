@@ -9,9 +9,9 @@ import { trustIn, type Verdict, verdictOn } from "./verdict.js";
 
 /** The working sample of each second at which the spectra are taken: the last that even 10 Hz completes within it. */
 const REVIEW_AT = Math.floor(0.9 * WORKING_HZ);
-/** There is no rate before this. Beats are announced on trust until the second time. */
-const FIRST_RATE_S = 3;
-const ON_TRUST_S = 8;
+const FIRST_REVIEW_S = 3;
+/** Until this, beats are announced although no pulse has been proved yet. */
+const GRACE_S = 8;
 /** Another channel takes over the beats when it is trusted more by this much. */
 const SWITCH_MARGIN = 0.1;
 
@@ -36,6 +36,7 @@ export class LiveStream implements Stream {
   /** The channel whose beats are used, and the latest of them that was dealt with. */
   private leader: PulseFinder;
   private lastPulse: Pulse | undefined;
+  /** The leader's rhythm, kept for as long as its pulses stay the same. */
   private known: { pulses: readonly Pulse[]; rhythm: Rhythm | undefined } = { pulses: [], rhythm: undefined };
   private verdict: Verdict | undefined;
 
@@ -79,7 +80,7 @@ export class LiveStream implements Stream {
   private review(nowS: number): void {
     const { spanS } = this.settings;
     const spectra = this.spectrometer.measure();
-    if (nowS < FIRST_RATE_S) return;
+    if (nowS < FIRST_REVIEW_S) return;
     const { explained, isStriding } = spectra;
     const trustOf = (rhythm: Rhythm | undefined): number => trustIn(rhythm, Math.min(spanS, nowS), explained);
     for (const finder of this.finders) {
@@ -108,7 +109,7 @@ export class LiveStream implements Stream {
 
   private announce(found: Beats, nowS: number): void {
     const { pulses } = this.leader;
-    const isHeard = this.presence.isPresent || nowS < ON_TRUST_S;
+    const isHeard = this.presence.isPresent || nowS < GRACE_S;
     for (let i = 0; i < pulses.length; i++) {
       const pulse = pulses[i]!;
       const last = this.lastPulse;

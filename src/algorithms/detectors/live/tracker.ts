@@ -9,12 +9,12 @@ const LEAP_BPM = 1.8;
 const LEAP_CHANCE = 0.05;
 const REACH_BINS = 5;
 /** The evidence that it takes to move to any other rate at once. A heart cannot, but the track may have been wrong. */
-const JUMP_COST = 45;
+const JUMP_COST = 60;
 /** Before any evidence: a rate at rest, give or take this much in its logarithm. */
 const FIRST_BPM = 85;
 const FIRST_SPREAD = 0.35;
 /** Fully trusted beats add this much evidence, to the rates within about this share of theirs. */
-const BEATS_WEIGHT = 5.1;
+const BEATS_WEIGHT = 5;
 const BEATS_SPREAD = 0.03;
 /**
  * A track that stands on a line of its own should not leave it for one that is only a little stronger, such as an arm's.
@@ -52,7 +52,6 @@ export class Tracker {
   private readonly support = new Float64Array(END_BIN + REACH_BINS);
   private readonly nextBelief = new Float64Array(END_BIN);
   private readonly nextSupport = new Float64Array(END_BIN);
-
   private track: Track = { bpm: FIRST_BPM, doubt: 1, support: 0 };
 
   constructor() {
