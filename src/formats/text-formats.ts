@@ -33,10 +33,8 @@ export function openText(file: DataFile): ChannelFile {
   if (sideways) return signalsOf(sideways);
   const layout = layoutOf(file, head);
   // A clock that is stuck to the first value, as in "09:30:00 -> 12,34", leaves no table worth the name.
-  const isTable =
-    layout !== undefined &&
-    layout.kinds.some((kind) => kind === "number" || kind === "quantity") &&
-    layout.kinds[0] !== "text";
+  const { kinds = [] } = layout ?? {};
+  const isTable = kinds[0] !== "text" && kinds.some((kind) => kind === "number" || kind === "quantity");
   if (!(layout && hasFullHeader(layout)) && areLabelled(head.lines, isTable))
     return signalsOf(openLabelled(file, head.lines));
   return openPlainTable(file, head, layout);

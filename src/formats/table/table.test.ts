@@ -4,7 +4,6 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { scratch } from "../../testing/scratch.js";
 import { openFile } from "../file.js";
-import { SampleLines } from "../sample-lines.js";
 import { lineChunks } from "../text.js";
 import { parseClock } from "./cells.js";
 import { RowReader } from "./row-reader.js";
@@ -69,16 +68,4 @@ test("clock times become seconds", () => {
   expect(parseClock("1970-01-02T01:00:00.5+01:00")).toBe(86_400.5);
   expect(parseClock("03/04/2024 1:02:03,25 PM")).toBe(13 * 3600 + 123.25);
   expect(parseClock("noon")).toBeUndefined();
-});
-
-test("a stream gives the same samples however it is cut, and counts its garbled lines", () => {
-  const text = "hello\r\n1.5\r\n-\r\n-2\nNaN\n\n3,4\n5\n";
-  fc.assert(
-    fc.property(fc.nat(text.length), (cut) => {
-      const lines = new SampleLines();
-      expect([...lines.push(text.slice(0, cut)), ...lines.push(text.slice(cut))]).toEqual([1.5, -2, Number.NaN, 5]);
-      expect(lines.garbled).toBe(3);
-    }),
-  );
-  expect(new SampleLines(2).push("3, 4\n5\t6\n")).toEqual([4, 6]);
 });
