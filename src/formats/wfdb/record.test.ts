@@ -124,6 +124,12 @@ describe("segments", () => {
     expect(await readWritten(fixed)).toMatchObject({ values: [[NONE, 1, 2, 1, 2]], warnings: [] });
   });
 
+  test("a fixed layout goes by place, and warns where that is another signal", async () => {
+    const other = files["a.hea"].replace("NU", "mmHg").replace("PLETH", "ABP");
+    const { warnings } = await readWritten({ ...files, "r.hea": "r/2 1 1\na 2\nc 2\n", "c.hea": other });
+    expect(warnings.join()).toMatch(/changes its name.*PLETH, ABP.*changes its unit.*NU, mmHg/);
+  });
+
   test("a cut touches no other segment, so a record of weeks opens", async () => {
     const long = { ...files, "r.hea": "r/4 2 1\nlayout 0\nbad 900000000\na 2\nb 2\n", "bad.hea": "?" };
     const { values, cutFromS } = await readWritten(long, { fromS: 900_000_001, toS: 900_000_003 });
@@ -136,6 +142,7 @@ describe("segments", () => {
     [{ "r.hea": "r/2 2 1\nlost 0\na 2\n" }, /layout, lost\.hea, is not beside it/],
     [{ "r.hea": "r/2 2 1\nlayout 0\na 3\n" }, /a\.hea: it has 2 samples, where its record lists 3/],
     [{ "r.hea": "r/2 2 1 5\nlayout 0\na 2\n" }, /add up to 2 samples, not the 5/],
+    [{ "r.hea": files["layout.hea"] }, /no samples\. If it is a layout/],
     [{ "r.hea": "r/1 1 1\nr 2\n" }, /segments of its own/],
     [{ "a.hea": files["a.hea"].replace("a 1 1", "a 1 2") }, /rate of 2 Hz/],
   ])("refuses %j", async (change, message) => {

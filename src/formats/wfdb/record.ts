@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { fileError } from "../../core/errors.js";
 import type { ChannelFile, Cut } from "../channels.js";
 import { emptyChannel, extentOf } from "../extent.js";
 import { GET_AGAIN } from "../file.js";
@@ -26,9 +27,11 @@ export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
   };
 
   const readChannel = (index: number): Float64Array => {
+    if (frames === 0) throw fileError(path, "it lists no samples", "If it is a layout, give the record's main header.");
     const { name, perFrame } = signals[index]!;
     const values = emptyChannel(path, (to - from) * perFrame, frameHz * perFrame);
-    const [absent, damaged, units] = [new Set<string>(), new Set<string>(), new Set<string>()];
+    const [absent, damaged] = [new Set<string>(), new Set<string>()];
+    const [names, units] = [new Set([name]), new Set<string>()];
     for (const segment of segments) {
       const [first, last] = [Math.max(from, segment.start), Math.min(to, segment.start + segment.frames)];
       const found = first < last ? segment.find(index) : "none";
@@ -37,11 +40,13 @@ export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
       const extent = { from: first - segment.start, to: last - segment.start };
       const into = values.subarray((first - from) * perFrame, (last - from) * perFrame);
       if (!readSignal(found.header, found.signal, extent, into)) damaged.add(basename(found.signal.file));
+      names.add(found.signal.name || name);
       if (found.signal.unit) units.add(found.signal.unit);
     }
     const label = name || `signal ${index + 1}`;
     if (absent.size > 0) warn(`Segments whose files are absent were read as gaps: ${listed(absent)}.`);
     if (damaged.size > 0) warn(`${label} fails its checksum in ${listed(damaged)}, which may be damaged. ${GET_AGAIN}`);
+    if (names.size > 1) warn(`${label} changes its name from segment to segment: ${listed(names)}.`);
     if (units.size > 1) warn(`${label} changes its unit from segment to segment: ${listed(units)}.`);
     return values;
   };
