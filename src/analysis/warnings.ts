@@ -1,12 +1,12 @@
 import { coveredS, type Span } from "../core/spans.js";
 import { median, round } from "../dsp/statistics.js";
-import { type Intervals, normalIntervals } from "../scoring/hrv.js";
+import { beyondHrvRange, type Intervals, normalIntervals } from "../scoring/hrv.js";
 
 /** A rhythm is irregular if the HRV rule drops this share of its intervals, or they usually change by this share. */
 const IRREGULAR_SHARE = 0.11;
 const MIN_INTERVALS_FOR_RHYTHM = 8;
 const LOW_COVERAGE = 50;
-const LOW_CONFIDENCE = 0.6;
+const LOW_CONFIDENCE = 0.75;
 const LISTED_GAPS = 3;
 
 function isIrregular(intervals: Intervals): boolean {
@@ -18,6 +18,8 @@ function isIrregular(intervals: Intervals): boolean {
 }
 
 export function rhythmWarning(intervals: Intervals): string[] {
+  const beyond = beyondHrvRange(intervals);
+  if (beyond) return [`HRV is unreliable: ${beyond}.`];
   return isIrregular(intervals)
     ? ["The rhythm is irregular, or many beats are false or missed: HRV is unreliable."]
     : [];

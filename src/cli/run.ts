@@ -14,7 +14,6 @@ import { buildReport, FORMAT_VERSION, type Report } from "../evaluation/report.j
 import { gate } from "../gate/gate.js";
 import { configForFolder, loadConfig } from "../plugins/load-config.js";
 import { estimateCsvs, recordsCsv } from "../report/csv.js";
-import { ReportPage } from "../report/html/report-page.js";
 import { renderJson } from "../report/json.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
 import { fileName } from "../system/file-name.js";
@@ -95,7 +94,7 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
   const gateOptions = gating ? gateOptionsOf(options) : undefined;
   const cells = await cellsOf(options);
   const datasets = await openDatasets(listOf("--dataset", options.dataset ?? [SYNTHETIC]), options, io);
-  const page = options.html ? new ReportPage(cells.length) : undefined;
+  const page = options.html ? new (await import("../report/html/report-page.js")).ReportPage(cells.length) : undefined;
   // A baseline that is also the output would be replaced by the very report that fails it, and the next run would pass.
   const replacesBaseline =
     options.baseline !== undefined && isSameFile(reportPath(options.baseline), join(options.out, "report.json"));

@@ -7,10 +7,8 @@ import { validate } from "../core/validate.js";
 import { workspace } from "../dsp/workspace.js";
 import { cutRecording } from "./cut.js";
 import type { LoadOptions, OpenDataset, RecordSource } from "./dataset.js";
-import { loadElement } from "./found/collection-record.js";
 import { DATASETS, FOUND, SYNTHETIC } from "./registry.js";
 import { SYNTHETIC_RECORDS, syntheticRecord } from "./simulated/synthetic.js";
-import { loadManifestRecord } from "./study/manifest-record.js";
 
 type Load = (source: RecordSource, options: LoadOptions) => Promise<Recording>;
 
@@ -26,14 +24,16 @@ async function loadSynthetic({ id }: RecordSource): Promise<Recording> {
 }
 
 /** A user's recording is cut as it is read, since a WFDB record may last days. */
-function loadOwn(source: RecordSource, options: LoadOptions): Promise<Recording> {
+async function loadOwn(source: RecordSource, options: LoadOptions): Promise<Recording> {
   const { id, files } = source;
   if (!source.options || !(files.ppg ?? files.collection)) {
     throw new InputError(
       `loadRecord: record ${id} is not one of this dataset's. Take it from the dataset's "records".`,
     );
   }
-  return files.collection ? thenCut(loadElement)(source, options) : loadManifestRecord(source, options);
+  // Every thread of every run would otherwise load the readers of all formats.
+  if (files.collection) return thenCut((await import("./found/collection-record.js")).loadElement)(source, options);
+  return (await import("./study/manifest-record.js")).loadManifestRecord(source, options);
 }
 
 const LOADERS: Readonly<Record<string, Load>> = {

@@ -45,9 +45,13 @@ function select(x: Float64Array, rank: number): void {
   }
 }
 
+/** A short list is ordered in here, since a buffer of its own would cost more than the ordering. */
+const shortList = new Float64Array(2048);
+
 /** Linear between order statistics, as NumPy's default. NaN counts as the largest value. */
 export function quantiles(values: ArrayLike<number>, fractions: readonly number[]): number[] {
-  const x = new Float64Array(values);
+  const x = values.length <= shortList.length ? shortList.subarray(0, values.length) : new Float64Array(values.length);
+  x.set(values);
   // Selecting is quicker than sorting, but it cannot order NaN, and an unlucky order makes it quadratic.
   const selects = x.length >= LEAST_SELECTED && x.length <= MOST_SELECTED && !Number.isNaN(sumOf(x));
   if (!selects) x.sort();

@@ -1,12 +1,11 @@
 // Files of named arrays, as MATLAB and NumPy save them, as channels.
 import { fileError } from "../core/errors.js";
 import type { Channel, ChannelFile } from "./channels.js";
+import { MAX_SAMPLES } from "./extent.js";
 import { rateFinder } from "./rate-names.js";
 import { type Bytes, readNumbers, type StoredNumbers } from "./stored-numbers.js";
 
 const MAX_SERIES = 64;
-/** Of one series: 800 MB once read. */
-const MAX_VALUES = 100_000_000;
 /** An array is short beside one that is this many times as long. */
 const SHORT_RATIO = 20;
 const PREVIEW_VALUES = 200;
@@ -51,8 +50,8 @@ export function storedMatrix(source: Bytes, stored: StoredNumbers, shape: readon
 }
 
 function readSeries(path: string, { length, read }: Matrix, index: number): Float64Array {
-  if (length > MAX_VALUES) {
-    const cause = `an array of ${length} values is over the limit of ${MAX_VALUES / 1e6} million`;
+  if (length > MAX_SAMPLES) {
+    const cause = `an array of ${length} values is over the limit of ${MAX_SAMPLES / 1e6} million`;
     throw fileError(path, cause, "Split it into parts.");
   }
   return read(index, length);

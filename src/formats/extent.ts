@@ -1,8 +1,10 @@
 import { fileError } from "../core/errors.js";
 import type { Cut } from "./channels.js";
 
-/** Of one channel: 400 MB once read, or four and a half days at 125 Hz. */
-export const MAX_SAMPLES = 50_000_000;
+/** Of one channel: 2 GB once read. */
+export const MAX_SAMPLES = 250_000_000;
+/** A record in segments lasts days and is mostly gaps, so a cut is asked for sooner: after 400 MB, or 111 h at 125 Hz. */
+export const MAX_SEGMENTED_SAMPLES = 50_000_000;
 
 /** Whole steps of a file, such as samples or frames: `from` is the first, and `to` the one after the last. */
 export interface Extent {
@@ -24,12 +26,12 @@ export function extentOf(path: string, cut: Cut, steps: number, stepHz: number):
 }
 
 /** Room for a channel in which every sample is still missing. */
-export function emptyChannel(path: string, samples: number, fs: number): Float64Array {
-  if (samples > MAX_SAMPLES) {
+export function emptyChannel(path: string, samples: number, fs: number, limit: number = MAX_SAMPLES): Float64Array {
+  if (samples > limit) {
     const hours = (count: number): number => Number((count / fs / 3600).toPrecision(3));
     throw fileError(
       path,
-      `its ${hours(samples)} hours are over the limit of ${MAX_SAMPLES / 1e6} million samples a channel (${hours(MAX_SAMPLES)} hours at its rate)`,
+      `its ${hours(samples)} hours are over the limit of ${limit / 1e6} million samples a channel (${hours(limit)} hours at its rate)`,
       "Choose a part with --from-s and --to-s (fromS and toS in a manifest).",
     );
   }

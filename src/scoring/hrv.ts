@@ -1,7 +1,7 @@
 import type { Beat } from "../core/estimate.js";
 import { type Span, touches } from "../core/spans.js";
 import { movingMedian } from "../dsp/peaks.js";
-import { mean, standardDeviation } from "../dsp/statistics.js";
+import { mean, median, standardDeviation } from "../dsp/statistics.js";
 import { type HrvSpectrum, hrvSpectrum, SPECTRUM_METHOD, type Tachogram } from "./hrv-spectrum.js";
 
 const SHORTEST_MS = 270;
@@ -68,6 +68,13 @@ export function intervalsOf(
   });
 }
 
+/** Why the rule keeps next to nothing of a rhythm that is too fast or too slow for it, if this is one. */
+export function beyondHrvRange(intervals: Intervals): string | null {
+  const usualMs = median(intervals.filter((ms) => ms !== null));
+  if (!(usualMs < SHORTEST_MS || usualMs > LONGEST_MS)) return null;
+  return `the usual interval, ${usualMs.toFixed(0)} ms, is outside the ${SHORTEST_MS}–${LONGEST_MS} ms in which HRV is measured`;
+}
+
 /** The one rule for PPG and reference alike: plausible, and near the median of the eleven around. */
 export function normalIntervals(intervals: Intervals): Intervals {
   const usual = movingMedian(
@@ -112,7 +119,7 @@ export function measureHrv(intervals: Intervals, beats?: readonly Pick<Beat, "ti
   const pairs = adjacentPairs(normal);
   if (pairs.length < MIN_PAIRS) {
     const reason = `too few regular beats: ${pairs.length} pairs of adjacent intervals, and HRV needs ${MIN_PAIRS}`;
-    return { hrv: null, reason, spectrum: null };
+    return { hrv: null, reason: beyondHrvRange(intervals) ?? reason, spectrum: null };
   }
   const series = tachogram(intervals, normal, beats);
   const spectrum = hrvSpectrum(series);

@@ -4,7 +4,6 @@ import { durationS } from "../../core/signal.js";
 import { mean } from "../../dsp/statistics.js";
 import { GET_AGAIN } from "../../formats/file.js";
 import { readNumberList } from "../../formats/table/vectors.js";
-import { readRecording } from "../../recordings/read-recording.js";
 import type { Dataset, RecordSource } from "../dataset.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
@@ -14,6 +13,7 @@ const SLACK_S = 5;
 async function load(source: RecordSource): Promise<Recording> {
   const ppgPath = fileOf(source, "ppg", `subject_${source.id}/PPG.csv`);
   const strapPath = fileOf(source, "intervals", `subject_${source.id}/RR.txt`);
+  const { readRecording } = await import("../../recordings/read-recording.js");
   const { signal } = await readRecording(ppgPath);
   const intervalsMs = readNumberList(strapPath);
   if (!intervalsMs.every((ms) => ms > 0)) {

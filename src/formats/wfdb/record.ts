@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { fileError } from "../../core/errors.js";
 import type { ChannelFile, Cut } from "../channels.js";
-import { emptyChannel, extentOf } from "../extent.js";
+import { emptyChannel, extentOf, MAX_SAMPLES, MAX_SEGMENTED_SAMPLES } from "../extent.js";
 import { GET_AGAIN } from "../file.js";
 import { readWfdbHeader } from "./header.js";
 import { layoutOf } from "./segments.js";
@@ -21,6 +21,7 @@ export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
   const { signals, segments, frames } = layoutOf(header);
   const { from, to } = extentOf(path, cut, frames, frameHz);
   const startUnixS = header.startUnixS && header.startUnixS + from / frameHz;
+  const limit = segments.length > 1 ? MAX_SEGMENTED_SAMPLES : MAX_SAMPLES;
   const warnings: string[] = [];
   const warn = (warning: string): void => {
     if (!warnings.includes(warning)) warnings.push(warning);
@@ -29,7 +30,7 @@ export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
   const readChannel = (index: number): Float64Array => {
     if (frames === 0) throw fileError(path, "it lists no samples", "If it is a layout, give the record's main header.");
     const { name, perFrame } = signals[index]!;
-    const values = emptyChannel(path, (to - from) * perFrame, frameHz * perFrame);
+    const values = emptyChannel(path, (to - from) * perFrame, frameHz * perFrame, limit);
     const [absent, damaged] = [new Set<string>(), new Set<string>()];
     const [names, units] = [new Set([name]), new Set<string>()];
     for (const segment of segments) {

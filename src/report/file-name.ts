@@ -1,1 +1,0 @@
-export { fileName } from "../system/file-name.js";
