@@ -1,3 +1,5 @@
+import { zeroRows } from "./elementwise.js";
+
 /** Writes a · b, scaled to sum to 1, into `out`. */
 function combine(a: Float64Array, b: Float64Array, out: Float64Array): Float64Array {
   let sum = 0;
@@ -29,11 +31,9 @@ function spread(belief: Float64Array, steps: Float64Array, leap: number, out: Fl
 export function posteriors(likelihoods: readonly Float64Array[], steps: Float64Array, leap: number): Float64Array[] {
   const states = likelihoods[0]?.length ?? 0;
   const expected = new Float64Array(states).fill(1);
-  const beliefs = likelihoods.map((likelihood) => {
-    const belief = combine(expected, likelihood, new Float64Array(states));
-    spread(belief, steps, leap, expected);
-    return belief;
-  });
+  const beliefs = zeroRows(likelihoods.length, states);
+  for (let t = 0; t < beliefs.length; t++)
+    spread(combine(expected, likelihoods[t]!, beliefs[t]!), steps, leap, expected);
   expected.fill(1);
   const later = new Float64Array(states);
   for (let t = beliefs.length - 1; t >= 0; t--) {

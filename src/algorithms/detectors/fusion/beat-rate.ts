@@ -40,7 +40,8 @@ export function beatCounter(pulses: readonly Pulse[], believed: readonly boolean
   const firstFrom = (timeS: number): number => firstIndex(marksS.length, (k) => marksS[k]! >= timeS);
 
   return ({ startS, endS }) => {
-    let [sumBpm, rates] = [0, 0];
+    let sumBpm = 0;
+    let rates = 0;
     for (const delayS of DELAYS_S) {
       const from = firstFrom(startS + delayS) + 1;
       const to = firstFrom(endS + delayS);
@@ -49,7 +50,8 @@ export function beatCounter(pulses: readonly Pulse[], believed: readonly boolean
       rates++;
     }
     if (rates === 0) return null;
-    const [from, to] = [firstFrom(startS), firstFrom(endS)];
+    const from = firstFrom(startS);
+    const to = firstFrom(endS);
     return {
       hrBpm: sumBpm / rates,
       filled: seconds(from + 1, to) / (endS - startS),

@@ -1,5 +1,5 @@
 import type { Span } from "../../../core/spans.js";
-import { product } from "../../../dsp/elementwise.js";
+import { addScaled, divide, product } from "../../../dsp/elementwise.js";
 import { movingMean } from "../../../dsp/fir.js";
 import { interpolate, sampleAt } from "../../../dsp/resample.js";
 import { FRAME_STEP_S, WAVE_HZ } from "./frames.js";
@@ -11,27 +11,40 @@ const SMOOTHING_S = 3.2;
 /** A line with this power, in a wave of power 1, is believed by half. */
 const FAINT_POWER = 0.01;
 
-/** How far the waves' own phase gains on the track's with each sample, in cycles. */
-function phaseGains(cycles: Float64Array, waves: readonly Wave[]): Float64Array {
-  const { length } = cycles;
-  const [cosines, sines] = [new Float64Array(length), new Float64Array(length)];
-  for (let i = 0; i < length; i++) {
+function accumulate(x: Float64Array): void {
+  for (let i = 1; i < x.length; i++) x[i]! += x[i - 1]!;
+}
+
+/** A unit phasor that turns backwards by `cycles`, and so holds a line at that rate still. */
+function fillPhasor(cycles: Float64Array, re: Float64Array, im: Float64Array): void {
+  for (let i = 0; i < cycles.length; i++) {
     const angle = TURN * (cycles[i]! - Math.round(cycles[i]!));
-    cosines[i] = Math.cos(angle);
-    sines[i] = -Math.sin(angle);
+    re[i] = Math.cos(angle);
+    im[i] = -Math.sin(angle);
   }
+}
+
+/** Adds how far a phasor turns with each sample, times its power, and that power. */
+function addTurns(re: Float64Array, im: Float64Array, weight: number, turns: Float64Array, powers: Float64Array): void {
+  for (let i = 1; i < re.length; i++) {
+    turns[i]! += weight * (im[i]! * re[i - 1]! - re[i]! * im[i - 1]!);
+    powers[i]! += weight * (re[i]! * re[i]! + im[i]! * im[i]!);
+  }
+}
+
+/** Moves the track's count of cycles on by what the waves' own phase gains on it. */
+function followPhase(cycles: Float64Array, waves: readonly Wave[]): void {
+  const zeros = (): Float64Array => new Float64Array(cycles.length);
+  const [cosines, sines, turns, powers] = [zeros(), zeros(), zeros(), zeros().fill(FAINT_POWER)];
+  fillPhasor(cycles, cosines, sines);
   const width = Math.round(SMOOTHING_S * WAVE_HZ) | 1;
   const smooth = (x: Float64Array): Float64Array => movingMean(movingMean(x, width), width, x);
-  const [gains, powers] = [new Float64Array(length), new Float64Array(length)];
   for (const { samples, weight } of waves) {
-    const [re, im] = [smooth(product(samples, cosines)), smooth(product(samples, sines))];
-    for (let i = 1; i < length; i++) {
-      gains[i]! += weight * (im[i]! * re[i - 1]! - re[i]! * im[i - 1]!);
-      powers[i]! += weight * (re[i]! * re[i]! + im[i]! * im[i]!);
-    }
+    addTurns(smooth(product(samples, cosines)), smooth(product(samples, sines)), weight, turns, powers);
   }
-  for (let i = 0; i < length; i++) gains[i]! /= TURN * (powers[i]! + FAINT_POWER);
-  return gains;
+  divide(turns, powers);
+  accumulate(turns);
+  addScaled(cycles, turns, 1 / TURN);
 }
 
 /**
@@ -40,14 +53,10 @@ function phaseGains(cycles: Float64Array, waves: readonly Wave[]): Float64Array 
  */
 export function cycleCounter(trackBpm: readonly number[], waves: readonly Wave[]): (span: Span) => number {
   const { length } = waves[0]!.samples;
-  const bpm = interpolate([...trackBpm.keys()], trackBpm, length, 1 / (FRAME_STEP_S * WAVE_HZ));
-  const cycles = new Float64Array(length);
-  for (let i = 1; i < length; i++) cycles[i] = cycles[i - 1]! + bpm[i]! / (60 * WAVE_HZ);
-  const gains = phaseGains(cycles, waves);
-  for (let i = 0, gained = 0; i < length; i++) {
-    gained += gains[i]!;
-    cycles[i]! += gained;
-  }
+  const perSample = Float64Array.from(trackBpm, (bpm) => bpm / (60 * WAVE_HZ));
+  const cycles = interpolate(Float64Array.from(trackBpm.keys()), perSample, length, 1 / (FRAME_STEP_S * WAVE_HZ));
+  accumulate(cycles);
+  followPhase(cycles, waves);
   return ({ startS, endS }) => {
     const end = Math.min(endS * WAVE_HZ, length - 1);
     const start = Math.min(startS * WAVE_HZ, end - 1);

@@ -16,6 +16,8 @@ const FOOT_S = 0.15;
 const LEAST_COUPLING_S = 0.3;
 /** In shares of the beat's upstroke: the least echo, the least excess over it, and the way on to full surprise. */
 const SHARE = { echo: 0.1, excess: 0.05, ramp: 0.15 };
+/** Where the signal usually falls, a rise counts from there; but from no lower than this share. */
+const MOST_FALL = 0.1;
 /** After a beat less like its neighbours than this, a small rise may as well be noise. */
 const CLEAR_LIKENESS = 0.9;
 
@@ -33,7 +35,7 @@ function usualEchoes({ slope, fs }: Waveform, beats: readonly Candidate[]): numb
       if (beats[k + 1]!.index - at <= FOOT_S * fs) continue;
       shares.push(slope[indexOfMax(slope, at - reach, at + reach + 1)]! / beats[k]!.steepness);
     }
-    return Math.max(0, quantile(shares, ECHO_QUANTILE));
+    return Math.max(-MOST_FALL, quantile(shares, ECHO_QUANTILE));
   });
 }
 

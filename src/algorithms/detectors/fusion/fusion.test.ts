@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { simulate } from "../../../datasets/simulated/simulator.js";
 import { bandPass } from "../../../dsp/iir-filter.js";
@@ -78,6 +79,7 @@ describe("motion", () => {
 
   test.each([
     ["feels the heartbeat", (ppg) => [0, 0, 9.81].map((gravity) => ppg.map((value) => gravity + 0.01 * value))],
+    ["is only noise, with no gravity", () => [1, 2, 3].map((seed) => noise(seed))],
     ["is dead", (ppg) => [0, 0, 0].map(() => scaled(ppg, 0))],
   ])("a resting accelerometer that %s changes no rate", async (_, accelOf) => {
     const ppg = pulse({ bpm: 64 });
@@ -114,6 +116,31 @@ test("confidence is high for a clean pulse, and falls with irregularity and with
   expect(clean.confidence).toBeGreaterThan(0.95);
   expect(irregular.confidence).toBeLessThan(0.9);
   expect(running.confidence).toBeLessThan(0.75);
+});
+
+test("any length, rate, window and switch gives ordered beats and finite figures", async () => {
+  const switches = ["shape", "premature", "tracking", "accelerometer", "allChannels", "rejectNoise"];
+  const cases = fc.record({
+    seed: fc.nat(),
+    fs: fc.constantFrom(10, 12.5, 29.97, 99, 256),
+    durationS: fc.double({ min: 2, max: 30, noNaN: true }),
+    bpm: fc.integer({ min: 20, max: 320 }),
+    noise: fc.constantFrom(0, 0.1, 3),
+    cadence: fc.constantFrom(0, 150),
+    lengthS: fc.constantFrom(2, 10),
+    off: fc.subarray(switches),
+  });
+  const holds = async ({ off, lengthS, ...options }) => {
+    const detector = Object.fromEntries(off.map((name) => [name, false]));
+    const config = resolveConfig({ extends: "fusion", window: { lengthS }, detector });
+    const { beats, windows } = await estimate(simulate(options).signal, config);
+    expect(beats.slice(1).every(({ timeS, intervalS }, k) => timeS > beats[k].timeS && intervalS > 0)).toBe(true);
+    for (const { hrBpm, sqi } of windows) {
+      expect(hrBpm === null || (hrBpm > 10 && hrBpm < 400)).toBe(true);
+      expect(sqi >= 0 && sqi <= 1).toBe(true);
+    }
+  };
+  await fc.assert(fc.asyncProperty(cases, holds), { seed: 1, numRuns: 100 });
 });
 
 test("a config of 0.1.0 still runs, and says so if its voters were not the usual ones", async () => {

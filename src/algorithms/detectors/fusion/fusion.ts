@@ -9,7 +9,7 @@ import { cycleCounter } from "./cycles.js";
 import { rhythmWarnings } from "./ectopy.js";
 import { hintsFromBeats, lookAtBest } from "./first-look.js";
 import { atTime, FRAME_STEP_S } from "./frames.js";
-import { believedIntervals, distortedPulses } from "./intervals.js";
+import { believedIntervals, soundIntervals } from "./intervals.js";
 import { rateCandidates } from "./merit.js";
 import { pulsePresence, signsOfPulse } from "./presence.js";
 import { type Pulse, placePulses } from "./pulses.js";
@@ -40,7 +40,7 @@ type Options = z.output<typeof params>;
 function findPulses(input: DetectorInput, options: Options): Omit<Findings, "beatRate"> & { pulses: Pulse[] } {
   const { samples, raw, fs } = input;
   const [extraPpg, extraRaw] = options.allChannels ? [input.extraPpg, input.extraRaw ?? input.extraPpg] : [[], []];
-  const accel = options.accelerometer ? input.accel : [];
+  const accel = options.accelerometer ? input.accel.filter((axis) => axis.some((value) => value !== axis[0])) : [];
   const { waveform, convincing } = lookAtBest([raw, ...extraRaw], fs, options);
   const { frames, waves } = spectrogram([samples, ...extraPpg], accel, fs);
   const track = trackRate(frames, hintsFromBeats(convincing, frames), options.tracking);
@@ -61,12 +61,10 @@ function detect(input: DetectorInput, options: Options): Required<Detection> {
   const findings = { ...found, beatRate: beatCounter(pulses, believed) };
   for (const warning of rhythmWarnings(pulses.filter(({ timeS }) => !atTime(found.signs, timeS).moving)))
     input.warn(warning);
-  // A slightly mistimed beat does not move a rate, since its two intervals cancel, but it does move HRV.
-  const distorted = distortedPulses(pulses);
   return {
     beats: pulses.map(({ timeS }) => timeS),
     intervalTimes: pulses.map(({ markS }) => markS),
-    kept: believed.map((kept, k) => kept && !distorted[k] && !distorted[k - 1]),
+    kept: soundIntervals(pulses, believed, found.signs, found.track.bpm),
     windows: input.windows.map((span) =>
       atTime(present, centreS(span)) ? rateWindow(span, findings) : { ...span, hrBpm: null, confidence: 0 },
     ),

@@ -1,17 +1,21 @@
 // Which intervals between pulses count, for the rate and for HRV.
 import { movingMedian } from "../../../dsp/peaks.js";
+import { atTime } from "./frames.js";
+import type { Signs } from "./presence.js";
 import type { Pulse } from "./pulses.js";
 
 const LONGEST_INTERVAL_S = 2.9;
 /** An interval holds a missed pulse if it is this share too long, plus so many times the rhythm's own scatter… */
-const TOO_LONG = { share: 0.3, scatters: 5 };
+const TOO_LONG = { share: 0.3, scatters: 6 };
 /** …unless it is the pause after a premature beat. Both figures are in usual intervals. */
 const PAUSE = { prematureBelow: 0.85, pairBelow: 2.3 };
 /** The likeness that both of an interval's beats need: more, if it is over `odd` off the usual length. */
 const LIKENESS = { usual: 0.6, odd: 0.8 };
 const ODD_SHARE = 0.15;
 /** A mismatch of shape, 1 − likeness, of at least this and of so many times the usual one. */
-const DISTORTED = { least: 0.03, times: 6 };
+const DISTORTED = { least: 0.06, times: 8 };
+const CLEAR_LIKENESS = 0.95;
+const IN_STEP_SHARE = 0.2;
 
 const isShaped = ({ likeness, premature }: Pulse, needed: number): boolean => premature || likeness >= needed;
 
@@ -27,7 +31,8 @@ export function believedIntervals(pulses: readonly Pulse[]): boolean[] {
     15,
   );
   const believed = intervals.map((intervalS, k) => {
-    const [ratio, before] = [intervalS / usual[k]!, (intervals[k - 1] ?? usual[k]!) / usual[k]!];
+    const ratio = intervalS / usual[k]!;
+    const before = (intervals[k - 1] ?? usual[k]!) / usual[k]!;
     const isPause = before < PAUSE.prematureBelow && before + ratio < PAUSE.pairBelow;
     const isTooLong =
       intervalS > LONGEST_INTERVAL_S || (ratio > 1 + TOO_LONG.share + TOO_LONG.scatters * scatter[k]! && !isPause);
@@ -38,9 +43,28 @@ export function believedIntervals(pulses: readonly Pulse[]): boolean[] {
 }
 
 /** Whether each pulse is so much less like its neighbours than they are that its timing is in doubt. */
-export function distortedPulses(pulses: readonly Pulse[]): boolean[] {
+function distortedPulses(pulses: readonly Pulse[]): boolean[] {
   const mismatches = pulses.map(({ likeness }) => 1 - likeness);
   return movingMedian(mismatches, 10).map(
     (usual, k) => mismatches[k]! > Math.max(DISTORTED.least, DISTORTED.times * usual),
   );
+}
+
+/**
+ * The `believed` intervals that can stand alone, as HRV needs. A mistimed beat does not move a rate, since its two
+ * intervals cancel. Where beats are unclear, one out of step with the track is more likely false than premature.
+ */
+export function soundIntervals(
+  pulses: readonly Pulse[],
+  believed: readonly boolean[],
+  signs: readonly Signs[],
+  trackBpm: readonly number[],
+): boolean[] {
+  const distorted = distortedPulses(pulses);
+  return pulses.map(({ markS }, k) => {
+    if (!believed[k] || distorted[k] || distorted[k - 1]) return false;
+    const { moving, likeness } = atTime(signs, markS);
+    const periods = ((markS - pulses[k - 1]!.markS) * atTime(trackBpm, markS)) / 60;
+    return (!moving && likeness > CLEAR_LIKENESS) || Math.abs(periods - 1) < IN_STEP_SHARE;
+  });
 }

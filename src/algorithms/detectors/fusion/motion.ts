@@ -35,12 +35,14 @@ function overtones(axes: readonly Float64Array[]): Float64Array[] {
   const quadrature = correlateCentred(axis, QUADRATURE_TAPS);
   const waves = Array.from({ length: 2 * (OVERTONES - 1) }, () => new Float64Array(axis.length));
   for (let i = 0; i < axis.length; i++) {
-    const size = Math.hypot(axis[i]!, quadrature[i]!) || 1;
-    const [cos, sin] = [axis[i]! / size, quadrature[i]! / size];
+    const size = Math.sqrt(axis[i]! ** 2 + quadrature[i]! ** 2) || 1;
+    const cos = axis[i]! / size;
+    const sin = quadrature[i]! / size;
     for (let k = 0, re = axis[i]!, im = quadrature[i]!; k < waves.length; k += 2) {
-      [re, im] = [re * cos - im * sin, re * sin + im * cos];
-      waves[k]![i] = re;
-      waves[k + 1]![i] = im;
+      waves[k]![i] = re * cos - im * sin;
+      waves[k + 1]![i] = re * sin + im * cos;
+      re = waves[k]![i]!;
+      im = waves[k + 1]![i]!;
     }
   }
   return waves;

@@ -39,7 +39,8 @@ export function placePulses(beats: readonly Rated[], waveform: Waveform, timing:
   const narrow = gradient(bandPass(reduced, ...TIMING_BAND_HZ, fs));
   const reach = Math.ceil(TIMING_REACH_S * fs);
   const pulses: Pulse[] = [];
-  for (const [k, { index, likeness, asymmetry, premature }] of beats.entries()) {
+  for (let k = 0; k < beats.length; k++) {
+    const { index, likeness, asymmetry, premature } = beats[k]!;
     const nextIndex = beats[k + 1]?.index ?? Number.POSITIVE_INFINITY;
     const timeS = peakAfter(waveform, index, nextIndex);
     if (timeS === null) continue;

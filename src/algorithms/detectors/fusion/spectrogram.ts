@@ -1,5 +1,5 @@
 import { decimate } from "../../../dsp/decimate.js";
-import { addScaled, product } from "../../../dsp/elementwise.js";
+import { addScaled, product, zeroRows } from "../../../dsp/elementwise.js";
 import { movingMean } from "../../../dsp/fir.js";
 import { bandPass } from "../../../dsp/iir-filter.js";
 import { dotProduct } from "../../../dsp/regression.js";
@@ -65,8 +65,7 @@ const floorRoots = new Float64Array(BINS - FIRST_BIN);
  * A spectrum over its own floor, so that noise of any colour comes out near 1. It is first tilted to that of the slope,
  * whose floor is the more level.
  */
-function whiten(power: Float64Array): Float64Array {
-  const ratios = new Float64Array(BINS);
+function whiten(power: Float64Array, ratios: Float64Array): Float64Array {
   for (let i = 0, bin = FIRST_BIN; bin < BINS; i++, bin++) {
     ratios[bin] = power[bin]! * bin * bin;
     roots[i] = Math.sqrt(Math.sqrt(ratios[bin]!));
@@ -121,7 +120,7 @@ export function spectrogram(ppg: readonly Float64Array[], accel: readonly Float6
     powerSpectrum(x.subarray(start, start + taper.length), FFT_SIZE, taper, BINS);
   const energyAt = (x: Float64Array, start: number): number => dotProduct(x, x, start, start + taper.length);
   const powers = even.map((x) => starts.map((start) => powerAt(x, start)));
-  const spectra = powers.map((channel) => channel.map(whiten));
+  const spectra = powers.map((channel) => zeroRows(starts.length, BINS).map((row, t) => whiten(channel[t]!, row)));
   const weights = channelWeights(spectra);
   const motionShareAt = (start: number): number =>
     channels.reduce((sum, x, c) => sum + weights[c]! * (1 - energyAt(cleaned[c]!, start) / energyAt(x, start) || 0), 0);

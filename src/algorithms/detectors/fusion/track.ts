@@ -1,3 +1,4 @@
+import { zeroRows } from "../../../dsp/elementwise.js";
 import { posteriors } from "../../../dsp/hidden-markov.js";
 import { indexOfMax } from "../../../dsp/peaks.js";
 import { BIN_BPM, BINS, FIRST_BIN, LAST_BIN } from "./frames.js";
@@ -41,8 +42,7 @@ export interface Track {
   foreign: number[];
 }
 
-function likelihoodsOf({ evidence, moving }: Frame, hint: Hint | null): Float64Array {
-  const likelihoods = new Float64Array(LOG_BPM.length);
+function fillLikelihoods(likelihoods: Float64Array, { evidence, moving }: Frame, hint: Hint | null): Float64Array {
   const { bpm, pull, most } = moving ? USUAL_MOVING : USUAL_STILL;
   const usual = Math.log(bpm);
   const hinted = Math.log(hint?.bpm ?? 1);
@@ -74,24 +74,31 @@ function foreignLine(frames: readonly Frame[], t: number, trackBin: number): num
   return best;
 }
 
+/** The likeliest rate's bin, the belief near it, and that belief's centre between bins. */
+function modeOf(belief: Float64Array): { bin: number; mass: number; centreBin: number } {
+  const top = indexOfMax(belief);
+  let mass = 0;
+  let moment = 0;
+  for (let i = Math.max(0, top - SAME_RATE_BINS); i <= Math.min(belief.length - 1, top + SAME_RATE_BINS); i++) {
+    mass += belief[i]!;
+    moment += i * belief[i]!;
+  }
+  return { bin: FIRST_BIN + top, mass, centreBin: FIRST_BIN + moment / mass };
+}
+
 /** The likeliest rate in each frame, given all of them. Without `continuous`, given that frame alone. */
 export function trackRate(frames: readonly Frame[], hints: readonly (Hint | null)[], continuous: boolean): Track {
-  const steps = Float64Array.from({ length: continuous ? REACH_BINS + 1 : 1 }, (_, bins) =>
+  const steps = Float64Array.from({ length: REACH_BINS + 1 }, (_, bins) =>
     continuous ? Math.exp(-0.5 * ((bins * BIN_BPM) / DRIFT_BPM) ** 2) : 0,
   );
-  const likelihoods = frames.map((frame, t) => likelihoodsOf(frame, hints[t] ?? null));
-  const track: Track = { bpm: [], evidence: [], certainty: [], foreign: [] };
-  for (const [t, belief] of posteriors(likelihoods, steps, LEAP_CHANCE).entries()) {
-    const top = indexOfMax(belief);
-    let [mass, moment] = [0, 0];
-    for (let i = Math.max(0, top - SAME_RATE_BINS); i <= Math.min(belief.length - 1, top + SAME_RATE_BINS); i++) {
-      mass += belief[i]!;
-      moment += i * belief[i]!;
-    }
-    track.bpm.push((FIRST_BIN + moment / mass) * BIN_BPM);
-    track.evidence.push(frames[t]!.evidence[FIRST_BIN + top]!);
-    track.certainty.push(mass);
-    track.foreign.push(foreignLine(frames, t, FIRST_BIN + moment / mass));
-  }
-  return track;
+  const likelihoods = zeroRows(frames.length, LOG_BPM.length).map((row, t) =>
+    fillLikelihoods(row, frames[t]!, hints[t] ?? null),
+  );
+  const modes = posteriors(likelihoods, steps, LEAP_CHANCE).map(modeOf);
+  return {
+    bpm: modes.map(({ centreBin }) => centreBin * BIN_BPM),
+    evidence: modes.map(({ bin }, t) => frames[t]!.evidence[bin]!),
+    certainty: modes.map(({ mass }) => mass),
+    foreign: modes.map(({ centreBin }, t) => foreignLine(frames, t, centreBin)),
+  };
 }
