@@ -93,6 +93,30 @@ describe("pieces", () => {
     ]);
   });
 
+  test.each([
+    ["04.03.2025", "06.03.2025"],
+    ["12/31/24", "1/2/25"],
+  ])("sittings on %s and %s are two days apart", async (first, second) => {
+    const { pieces } = await read(
+      stamped((ms) => `${ms < 12_000 ? first : second} ${iso(ms).slice(11, -1)}`, "time,ppg"),
+    );
+    expect(pieces.map(({ startS }) => Math.round(startS))).toEqual([0, 2 * 86_400 + 12]);
+  });
+
+  test("a column of dates does not part a night at midnight", async () => {
+    expectPulse(
+      await read(
+        stamped(
+          (ms) =>
+            iso(52_190_000 + ms)
+              .slice(0, -1)
+              .replace("T", ","),
+          "date,time,value",
+        ),
+      ),
+    );
+  });
+
   test("stamps of whole seconds keep their rate across a pause", async () => {
     const coarse = stamped((ms) => iso(300 + (ms < 12_000 ? ms : ms + HOURS_MS + 400)).slice(0, 19), "time,ppg");
     const recording = await read(coarse);

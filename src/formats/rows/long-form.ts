@@ -4,6 +4,7 @@ import type { Column } from "./rows.js";
 export const KEY_NAME =
   /sensor|channel|signal|variable|stream|metric|measure|modality|param|type|tag|kind|source|name|key/i;
 const SURE_KEY_NAME = /sensor|channel|variable|stream|metric|measure|modality/i;
+const PERSON = /subject|participant|patient|person|user|device/i;
 const NO_KEY_NAME = /status|state|quality|flag|valid|unit/i;
 const SIGNAL = /ppg|pleth|bvp|pulse|e[ck]g|(^|[^a-z])(eda|gsr|temp|resp|ir|red|green|acc(el[a-z]*)?|gyro?)([^a-z]|$)/i;
 const MIN_SWITCHES = 10;
@@ -38,11 +39,15 @@ function leapsBetweenKeys(steps: readonly Step[]): boolean {
 }
 
 /** Stamps rise within each key, but repeat or start again where it changes. */
-function restartsWithKeys(steps: readonly Step[]): boolean {
+function restartsWithKeys(steps: readonly Step[], leastSwitches: number): boolean {
   const own = steps.filter(({ fromOwn }) => !Number.isNaN(fromOwn));
   const switches = steps.filter(({ isSwitch }) => isSwitch);
   const rises = own.filter(({ fromOwn }) => fromOwn > 0).length > 0.98 * own.length;
-  return rises && switches.filter(({ fromRowBefore }) => fromRowBefore <= 0).length > 0.3 * switches.length;
+  return (
+    rises &&
+    switches.length >= leastSwitches &&
+    switches.filter(({ fromRowBefore }) => fromRowBefore <= 0).length > 0.3 * switches.length
+  );
 }
 
 function isKey(key: Column, columns: readonly Column[]): boolean {
@@ -56,9 +61,11 @@ function isKey(key: Column, columns: readonly Column[]): boolean {
   const namesSignals =
     labels && (SURE_KEY_NAME.test(key.name) || codes.some((code) => SIGNAL.test(labels.texts[code]!)));
   if (namesSignals && !values.some(({ name }) => SIGNAL.test(name))) return true;
+  // Where a date or a lap changes, the clock may start again too, but the signal goes on.
+  const leastSwitches = KEY_NAME.test(key.name) || PERSON.test(key.name) ? 1 : MIN_SWITCHES;
   return values
     .map((column) => stepsOf(key, column))
-    .some((steps) => leapsBetweenKeys(steps) || restartsWithKeys(steps));
+    .some((steps) => leapsBetweenKeys(steps) || restartsWithKeys(steps, leastSwitches));
 }
 
 /** −1 if every row is of the same signals. */

@@ -11,6 +11,7 @@ const ISO_TIME = /^(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d?):(\d\d):(\d\d(?:[.,]\d+
 const TIME_OF_DAY =
   /^\[?(?:[\p{L}\d][\p{L}\d ,./-]{4,18}[ T])??(?:(\d{1,3}):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?([ap]m)?\]?$/iu;
 
+const DATE_YEAR_LAST = /^\W{0,3}(\d\d?)[./-](\d\d?)[./-](\d{4}|\d\d)\b/;
 const UNIT =
   /^([mµμunk]?)(s|sec|secs|V|A|g|Hz|Pa|S|W|lx|lux|Ohm|Ω|%|bpm|BPM|mmHg|°C|a\.?u\.?|[Cc]ounts?|cts|LSB|ADC|m\/s(?:\^?2|²))$/;
 const PREFIXES: Record<string, number> = { "": 1, k: 1e3, m: 1e-3, µ: 1e-6, μ: 1e-6, u: 1e-6, n: 1e-9 };
@@ -82,6 +83,18 @@ export function parseClock(cell: string): number | undefined {
   if (!time) return MISSING.test(text) ? Number.NaN : undefined;
   const hour = time[4] ? (seconds(time[1]) % 12) + (/p/i.test(time[4]) ? 12 : 0) : seconds(time[1]);
   return 3600 * hour + 60 * seconds(time[2]) + seconds(time[3]);
+}
+
+/** The whole days between two cells that start with dates such as 04/03/2025: the fewest, of day or month first. */
+export function daysBetween(first: string, later: string): number {
+  const [from, to] = [first, later].map((cell) => DATE_YEAR_LAST.exec(cell)?.slice(1).map(Number));
+  if (!from || !to) return 0;
+  const dayOf = (date: number[], dayAt: number): number =>
+    date[1 - dayAt]! > 12
+      ? Number.NaN
+      : Date.UTC(2000 + (date[2]! % 100), date[1 - dayAt]! - 1, date[dayAt]) / 86_400_000;
+  const readings = [0, 1].map((dayAt) => dayOf(to, dayAt) - dayOf(from, dayAt)).filter((days) => days >= 0);
+  return readings.length > 0 ? Math.min(...readings) : 0;
 }
 
 /** "1,234" proves nothing, but "0,5" or "1.234,5" does. Without proof, a semicolon file has decimal commas. */

@@ -1,5 +1,5 @@
 import type { Labels } from "../rows/rows.js";
-import { parseClock, parseInUnit, parseNumber, parseQuantity } from "./cells.js";
+import { daysBetween, parseClock, parseInUnit, parseNumber, parseQuantity } from "./cells.js";
 import { BLANKS, type CellKind, type Dialect, detectDialect, isComment, kindOf, splitLine } from "./dialect.js";
 
 export interface Layout extends Dialect {
@@ -9,6 +9,8 @@ export interface Layout extends Dialect {
   names: string[];
   /** For a column of quantities, the unit that they are read in. */
   units?: (string | undefined)[];
+  /** For a column of times, its first date if that is not ISO. Later ones count in days from it. */
+  firstDates?: (string | undefined)[];
   /** True if rows often stop short, as when each sensor writes only its own values. */
   isRagged?: boolean;
   /** The lines above the data. */
@@ -18,17 +20,24 @@ export interface Layout extends Dialect {
 const UNIT =
   /^[[(]?\s*(|-|[mµμun]?s|sec(onds?)?|[mµμu]?v|a\.?u\.?|n\.?u\.?|bpm|hz|g|%|counts?|ticks|no_units|adc|raw|units?\d*|mmhg|pm|m\/s.*)\s*[\])]?$/i;
 
+const DAY_S = 86_400;
+
 const isValue = (kind?: CellKind): boolean => kind === "number" || kind === "quantity" || kind === "clock";
 
 /** Undefined for text where a value belongs. A column of text needs its `labels`. */
 export function parseCell(
-  { kinds, decimal, units }: Layout,
+  { kinds, decimal, units, firstDates }: Layout,
   column: number,
   cell: string,
   labels?: Labels,
 ): number | undefined {
   if (labels) return labels.codeOf(cell.trim());
-  if (kinds[column] === "clock") return parseClock(cell);
+  if (kinds[column] === "clock") {
+    const [timeS, firstDate] = [parseClock(cell), firstDates?.[column]];
+    return timeS === undefined || !firstDate || cell.startsWith(firstDate)
+      ? timeS
+      : timeS + DAY_S * daysBetween(firstDate, cell);
+  }
   return kinds[column] === "quantity" ? parseInUnit(cell, decimal, units![column]!) : parseNumber(cell, decimal);
 }
 
@@ -133,5 +142,8 @@ export function detectLayout(lines: readonly string[]): Layout | undefined {
   const names = columnNames(preamble.slice(stated ? 1 : 0), kinds, dialect.delimiter).map((name, column) =>
     units[column] ? `${name.replace(/ ?[[(].*/, "")} [${units[column]}]`.trim() : name,
   );
-  return { ...dialect, kinds, preamble, names, units, isRagged: widths.length > 1 };
+  const firstDates = splitLine(lines[first]!, dialect.delimiter).map(
+    (cell) => /^\W{0,3}\d\d?[./-]\d\d?[./-]\d+/.exec(cell)?.[0],
+  );
+  return { ...dialect, kinds, preamble, names, units, firstDates, isRagged: widths.length > 1 };
 }
