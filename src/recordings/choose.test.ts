@@ -32,6 +32,8 @@ test.each([
   ["PPG_Raw,PPG_Clean,PPG_Rate,PPG_Peaks", "PPG_Raw"],
   ["data.ekg.v,data.acc_ppg_site.v,data.ppg.v", "data.ppg.v"],
   ["rest.ppg,run.ppg", "rest.ppg"],
+  ["ambient,ppg_ambient_subtracted", "ppg_ambient_subtracted"],
+  ["time,ppg_artifacts_removed", "ppg_artifacts_removed"],
   ["Pulse,SpO2,PLTH", "PLTH"],
   ["wave [mmHg],pulse (bpm),finger [V]", "finger [V]"],
   ["cardiac,respiratory,trigger", "cardiac"],

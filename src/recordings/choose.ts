@@ -12,7 +12,7 @@ import {
   risesSteadily,
   timeColumn,
 } from "./columns.js";
-import { LIGHTS, meaningsOf } from "./names.js";
+import { LIGHTS, meaningsOf, type Role } from "./names.js";
 
 const WAVEFORM = /\b(wave\w*|pulse|cardiac|signal|value|raw|adc|amplitude)\b/;
 /** Named like the PPG, but no further view of the same pulse: worked out from it, or another person's. */
@@ -37,9 +37,10 @@ function preferring(columns: number[], test: (index: number) => boolean): number
 
 function candidatesOf(file: ChannelFile): number[] {
   const time = timeColumn(file);
-  const possible = columnsWith(file, "ppg", "light", "derived", "unknown").filter(
-    (i) => i !== time && !isBookkeeping(file, i) && !isLabels(file, i),
-  );
+  const having = (...roles: Role[]): number[] =>
+    columnsWith(file, ...roles).filter((i) => i !== time && !isBookkeeping(file, i) && !isLabels(file, i));
+  const likely = having("ppg", "light", "derived", "unknown");
+  const possible = likely.length > 0 ? likely : having("about ppg");
   return preferring(possible, (i) => !(file.channels[i]!.fs! < MIN_RATE_HZ));
 }
 
@@ -56,7 +57,7 @@ function choosePulses(file: ChannelFile): Choice {
   const meanings = meaningsOf(file);
   const candidates = candidatesOf(file);
   const varies = (i: number): boolean => !isStaircase(file.channels[i]!);
-  const hasRole = (role: string) => (i: number) => meanings[i]!.role === role;
+  const hasRole = (role: Role) => (i: number) => meanings[i]!.role === role;
   const matching = (pattern: RegExp): number[] => pool.filter((i) => pattern.test(meanings[i]!.words));
   // A sensor may start flat, so a column that is named as the PPG stays in even then.
   const pool = preferring(candidates, (i) => hasRole("ppg")(i) || (varies(i) && !hasRole("derived")(i)));

@@ -56,6 +56,15 @@ describe("garbled lines", () => {
   });
 });
 
+test("lost samples among coarse stamps stay gaps, beside a column of rare marks", async () => {
+  const lost = [30, 110, 111, 112, 260, 400, 580, 720];
+  const text = log(
+    "time,ppg,mark",
+    (v, ms, i) => `${iso(ms).slice(0, 19)},${lost.includes(i) ? "" : v},${i === 110 ? 1 : ""}`,
+  );
+  expect([...(await read(text)).signal.ppg]).toEqual(withGaps(lost));
+});
+
 describe("a counter that wraps", () => {
   test.each([
     ["16 bits of ms", (ms) => (60_000 + ms) % 2 ** 16, "time_ms"],

@@ -2,7 +2,8 @@
 import type { Channel, ChannelFile } from "../formats/channels.js";
 import { plainNames } from "./devices.js";
 
-export type Role = "ppg" | "light" | "ecg" | "acceleration" | "other" | "derived" | "unknown";
+/** "about ppg" has another word beside the PPG's, as "ppg_quality" has. */
+export type Role = "ppg" | "about ppg" | "light" | "ecg" | "acceleration" | "other" | "derived" | "unknown";
 
 export interface Meaning {
   role: Role;
@@ -20,11 +21,12 @@ const PPG =
 const ECG = /\b(e[ck]g\d*|electrocardio\w*)\b/;
 const ECG_LEAD = /\b(i{1,3}|v\d?|av[rlf]|mli{1,3}|mcl\d?)\b/;
 const ACCELERATION = /\b(acc(el\w*|l)?\d*[xyz]?|[xyz]acc\w*|a[xyz])\b|^a [xyz]$/;
-const AMBIENT = /\b(amb(ient)?\w*|dark\d*|aled\d*|background)\b/;
+const AMBIENT = /\b(amb(ient\w*)?|dark|aled|background)\d*\b/;
+const CORRECTED = /subtract|minus|cancel|correct|remov/;
 const OTHER =
   /\b(resp\w*|co2|abp|art|cvp|n?ibp|bp|pap|icp|eda|gsr|eeg|emg|eog|imp|temp\w*|spo2|acc\w*|gyr\w*|mag|magneto\w*|g[xyz]|quality|sqi|flags?|labels?|peaks?|onsets?|artif\w*|markers?|trigger|status|batt\w*|index|idx|unnamed|id|n ?seq|packet\w*)\b/;
 /** Values worked out from a waveform. Some files call the waveform itself "hr", so these are a last resort. */
-const DERIVED = /\b(hr|hrv|bpm|rate|fs|ibi|ppi|conf\w*)\b/;
+const DERIVED = /\b(hr|hrv|bpm|rate|ibi|ppi|conf\w*)\b/;
 /** Names of optical channels, the likeliest to hold a good pulse first. */
 export const LIGHTS = [/\b(ir|infra ?red)(led)?\d*\b/, /\bgreen/, /\bred(led)?\d*\b/, /\b(led\d*|optical)\b/];
 const CHANNEL = /^ch(annel)?\b|^ch\d/;
@@ -51,10 +53,10 @@ export function splitUnit(name: string): [bare: string, unit: string] {
 
 function roleOf(whole: string, bare: string, unit: string): Role {
   const isPpg = PPG.test(whole);
-  if (AMBIENT.test(whole) || OTHER_UNIT.test(unit)) return "other";
+  if ((AMBIENT.test(whole) && !CORRECTED.test(whole)) || OTHER_UNIT.test(unit)) return "other";
   if (ACCELERATION.test(bare) || (ACCELERATION_UNIT.test(unit) && !isPpg)) return "acceleration";
-  if (OTHER.test(bare)) return "other";
-  if (DERIVED.test(whole)) return "derived";
+  if (OTHER.test(bare)) return isPpg ? "about ppg" : "other";
+  if (DERIVED.test(whole) || /\bfs$/.test(bare)) return "derived";
   if (ECG.test(bare)) return "ecg";
   if (isPpg) return "ppg";
   // Some monitors give their pleth in percent of the display, but so do all give saturation.

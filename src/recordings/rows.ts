@@ -25,6 +25,9 @@ export function pick(values: Float64Array, rows: Uint32Array | undefined): Float
   return picked;
 }
 
+/** Coarse stamps often show no time at all, which proves nothing. */
+const isOneStep = (time: number, step: number): boolean => time > 0.6 * step && time < 1.4 * step;
+
 /** A lost sample leaves a hole in time. Empty cells that leave none are other sensors' rows. */
 function holesTakeNoTime(filled: Uint32Array, stamps: Float64Array | undefined): boolean {
   const afterHoles = rowsWhere(filled.length, (i) => filled[i]! - filled[i - 1]! > 1);
@@ -32,7 +35,7 @@ function holesTakeNoTime(filled: Uint32Array, stamps: Float64Array | undefined):
   if (!stamps) return afterHoles.length > 0.9 * filled.length;
   const own = pick(stamps, filled);
   const across = Float64Array.from(afterHoles.subarray(0, SAMPLED_HOLES), (i) => own[i]! - own[i - 1]!);
-  return afterHoles.length > 0.5 * filled.length || median(across) < 1.4 * usualStep(own);
+  return afterHoles.length > 0.5 * filled.length || isOneStep(median(across), usualStep(own));
 }
 
 /** The rows that are samples of `values`, lost ones included. Undefined if all are. */
@@ -47,10 +50,8 @@ export function ownRows(
   if (!stamps) return undefined;
   // A message that was printed between two samples.
   const step = usualStep(stamps);
-  const isInserted = (row: number): boolean => {
-    const across = stamps[row + 1]! - stamps[row - 1]!;
-    return Number.isNaN(values[row]) && Number.isNaN(stamps[row]) && across > 0.6 * step && across < 1.4 * step;
-  };
+  const isInserted = (row: number): boolean =>
+    Number.isNaN(values[row]) && Number.isNaN(stamps[row]) && isOneStep(stamps[row + 1]! - stamps[row - 1]!, step);
   const rows = rowsWhere(values.length, (row) => !isInserted(row));
   return rows.length < values.length ? rows : undefined;
 }

@@ -35,14 +35,14 @@ function splitByKey(rows: Rows, key: number): ChannelFile {
   return { ...joined, isOneLog: true };
 }
 
-/** Whether another column has its values in just the rows where this one has none. */
-function isSparse(column: Column, columns: readonly Column[]): boolean {
-  const filled = ({ sample }: Column): number[] => Array.from(sample, (value, row) => (Number.isNaN(value) ? -1 : row));
-  if (!filled(column).includes(-1)) return false;
-  return columns.some((other) => {
-    const rows = filled(other).filter((row) => row >= 0);
-    return other !== column && rows.length > 0 && rows.every((row) => Number.isNaN(column.sample[row]));
-  });
+/** Whether most of a column's empty rows hold a value of some column that never has one beside it. */
+function isSparse({ sample }: Column, columns: readonly Column[]): boolean {
+  const rows = Array.from(sample, (_, row) => row);
+  const empty = rows.filter((row) => Number.isNaN(sample[row]));
+  if (empty.length === 0) return false;
+  const apart = columns.filter((other) => rows.every((row) => Number.isNaN(sample[row]! + other.sample[row]!)));
+  const explained = empty.filter((row) => apart.some((other) => !Number.isNaN(other.sample[row])));
+  return explained.length > empty.length / 2;
 }
 
 /** A column such as "sample_rate" that never changes. */
