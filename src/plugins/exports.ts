@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
-import { Worker } from "node:worker_threads";
 import { fileError, type InputError, messageOf } from "../core/errors.js";
 import { openFile } from "../formats/file.js";
+import { startScript } from "../system/script-thread.js";
 import { lineIn } from "./module.js";
 
 const LOAD_TIMEOUT_MS = 30_000;
@@ -31,7 +31,7 @@ function loadError(path: string, error: unknown): InputError {
 /** Loads a user's module in a thread of its own, so that one that hangs or exits cannot take this one along. */
 export async function exportedFunctions(path: string): Promise<string[]> {
   openFile(path);
-  const worker = new Worker(PROBE, { eval: true, workerData: pathToFileURL(path).href, stdout: true });
+  const worker = startScript(PROBE, { workerData: pathToFileURL(path).href, stdout: true });
   const stop = new AbortController();
   const timer = setTimeout(() => stop.abort(`it did not load within ${LOAD_TIMEOUT_MS / 1000} s`), LOAD_TIMEOUT_MS);
   worker.on("exit", () => stop.abort("it exited while loading"));

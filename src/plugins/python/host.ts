@@ -9,7 +9,6 @@ const MARK = "ppg-eval:";
 const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 const MAX_SHOWN_CHARACTERS = 10_000;
 const MAX_TRACEBACK_CHARACTERS = 2000;
-const CHOOSE = "PPG_EVAL_PYTHON chooses the interpreter";
 
 interface Reply {
   result?: unknown;
@@ -90,6 +89,8 @@ export class PythonHost {
     if (reply.error === undefined) return reply;
     const { error, missingModule } = reply;
     const shown = error.length > MAX_TRACEBACK_CHARACTERS ? `…${error.slice(-MAX_TRACEBACK_CHARACTERS)}` : error;
-    throw new Error(`${this.path}: ${shown}${missingModule ? `. Install it for ${description}; ${CHOOSE}` : ""}`);
+    throw new Error(
+      `${this.path}: ${shown}${missingModule ? `. Install it for ${description}, or set PPG_EVAL_PYTHON to another` : ""}`,
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
-import { Worker } from "node:worker_threads";
 import type { Stream, StreamAnswer, StreamSetup } from "../../algorithms/streaming/stream.js";
+import { startScript } from "../../system/script-thread.js";
 import type { FunctionOptions } from "../function-stages.js";
 import { moduleError } from "../module.js";
 import { NO_PUSH } from "./module.js";
@@ -23,7 +23,7 @@ const RUNNER = `import("node:worker_threads").then(async ({ parentPort, workerDa
  */
 export function openInThread({ warn, ...setup }: StreamSetup, { path, params, timeoutS }: FunctionOptions): Stream {
   const workerData = { url: pathToFileURL(path).href, setup, params, noPush: NO_PUSH };
-  const worker = new Worker(RUNNER, { eval: true, workerData });
+  const worker = startScript(RUNNER, { workerData });
   const stop = new AbortController();
   worker.on("error", (error) => stop.abort(error)).on("exit", () => stop.abort("it exited"));
   worker.unref();
