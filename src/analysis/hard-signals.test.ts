@@ -70,6 +70,7 @@ const SIGNALS = {
     {},
     during(27, 33, (value) => value / 10),
   ),
+  "a swinging baseline": recording({}, (value, timeS) => value + 3 * Math.sin(2 * timeS)),
   "35 bpm": recording({ bpm: 35 }),
   "190 bpm": recording({ bpm: 190 }),
   "25 bpm": recording({ bpm: 25 }),
@@ -182,7 +183,7 @@ describe("the default method", () => {
     expect(input).toMatchObject({ polarity: "up", polarityFrom: "given" });
   });
 
-  test.each(["25 bpm", "27 bpm in noise", "35 bpm", "190 bpm", "245 bpm", "300 bpm", "ramp"])(
+  test.each(["25 bpm", "27 bpm in noise", "35 bpm", "190 bpm", "245 bpm", "300 bpm", "ramp", "a swinging baseline"])(
     "follows %s within 2 bpm",
     async (name) => {
       const { windows } = await analyze(SIGNALS[name]);

@@ -6,11 +6,14 @@ import { keepApart, localExtrema, refinePeak } from "../../../dsp/peaks.js";
 
 /** A faster signal is reduced by a whole factor to this rate or a little more. */
 const LEAST_RATE_HZ = 50;
-/** The baseline stays nearly untouched: a higher edge makes a large pulse ring into its small neighbours. */
-const BASELINE_HZ = 0.05;
 const LEAST_APART_S = 0.16;
 const HALF_RISE_S = 0.2;
 const STRONG_SHARE = 0.5;
+
+export interface Band {
+  lowHz: number;
+  highHz: number;
+}
 
 export interface Size {
   steepness: number;
@@ -63,11 +66,11 @@ function findCandidates(slope: Float64Array, fs: number): Candidate[] {
   }));
 }
 
-export function waveformOf(raw: Float64Array, rawFs: number, highHz: number): Waveform {
+export function waveformOf(raw: Float64Array, rawFs: number, { lowHz, highHz }: Band): Waveform {
   const step = Math.max(1, Math.floor(rawFs / LEAST_RATE_HZ));
   const fs = rawFs / step;
   const reduced = decimate(raw, step);
-  const smooth = bandPass(reduced, BASELINE_HZ, highHz, fs);
+  const smooth = bandPass(reduced, lowHz, highHz, fs);
   const slope = gradient(smooth);
   return { raw, step, fs, reduced, smooth, slope, candidates: findCandidates(slope, fs) };
 }

@@ -2,7 +2,7 @@
 import { firstIndex } from "../../../core/spans.js";
 import { movingMedian } from "../../../dsp/peaks.js";
 import { clamp, mean, median } from "../../../dsp/statistics.js";
-import { between, type PeriodAt, sizesOf, strongOnes, type Waveform, waveformOf } from "./candidates.js";
+import { type Band, between, type PeriodAt, sizesOf, strongOnes, type Waveform, waveformOf } from "./candidates.js";
 import { FASTEST_BPM, FRAME_STEP_S, SLOWEST_BPM } from "./frames.js";
 import { likenessesOf, type MeritOptions, type Rated, rateCandidates } from "./merit.js";
 import type { Frame } from "./spectrogram.js";
@@ -11,14 +11,20 @@ import type { Hint } from "./track.js";
 /** Over half the longest interval, so that whatever lies between two beats has one of them for a rival. */
 const RIVAL_REACH_S = 1.5;
 const CONVINCING_MERIT = 1;
-const HIGH_EDGE_HZ = { usual: 8, slow: 3 };
-const NOISY_MISMATCH = 0.06;
-/** Noise in the narrow band makes upstrokes about twice as often as this. */
+/** The baseline stays nearly untouched: a higher edge makes a large pulse ring into its small neighbours. */
+const USUAL_BAND = { lowHz: 0.05, highHz: 8 };
+/** For a baseline that swings more than the pulse. */
+const LEVEL_BAND = { lowHz: 0.6, highHz: 8 };
+const SWING_SHARE = 0.7;
+/** For a slow pulse, whose gentle upstroke is lost in noise. */
+const SLOW_BAND = { lowHz: 0.05, highHz: 3 };
+/** Noise in that band makes upstrokes about twice as often as this. */
 const SLOW_INTERVAL_S = 1;
-/** Another channel takes over only with less than this share of the first one's mismatch of shape… */
+/** Below the first mismatch of shape nothing else is tried; above the second, the slow band too. */
+const CLEAR_MISMATCH = 0.02;
+const NOISY_MISMATCH = 0.06;
+/** Another band or channel takes over only with less than this share of the mismatch. */
 const BETTER_SHARE = 0.6;
-/** …and none is tried if that mismatch is already below this. */
-const SMALL_MISMATCH = 0.02;
 const HINT_REACH_S = 5;
 const HINT_BEATS = 4;
 /** A hint's weight rises from 0 to 1 over this range of mean likeness. */
@@ -38,31 +44,48 @@ function roughPeriod({ candidates }: Waveform): PeriodAt {
   return (timeS) => periodsS[firstIndex(periodsS.length - 1, (k) => timesS[k + 1]! >= timeS)] ?? 1;
 }
 
-function lookInBand(raw: Float64Array, fs: number, highHz: number, options: MeritOptions): FirstLook {
-  const waveform = waveformOf(raw, fs, highHz);
+function lookInBand(raw: Float64Array, fs: number, band: Band, options: MeritOptions): FirstLook {
+  const waveform = waveformOf(raw, fs, band);
   const rated = rateCandidates(waveform, roughPeriod(waveform), options);
   const convincing = rated.filter(({ merit }) => merit > CONVINCING_MERIT);
   return { waveform, convincing, mismatch: 1 - (mean(likenessesOf(convincing)) || 0) };
 }
 
-/** A slow pulse has a gentle upstroke, which noise hides unless the band is narrowed to suit it. */
-function lookAt(raw: Float64Array, fs: number, options: MeritOptions): FirstLook {
-  const usual = lookInBand(raw, fs, HIGH_EDGE_HZ.usual, options);
-  if (usual.mismatch < NOISY_MISMATCH) return usual;
-  const slow = lookInBand(raw, fs, HIGH_EDGE_HZ.slow, options);
-  const intervalsS = slow.convincing.slice(1).map(({ timeS }, k) => timeS - slow.convincing[k]!.timeS);
-  return median(intervalsS) > SLOW_INTERVAL_S && slow.mismatch < NOISY_MISMATCH ? slow : usual;
+const isClear = ({ mismatch }: FirstLook): boolean => mismatch < CLEAR_MISMATCH;
+
+/** `first`, unless one of the others repeats its shape clearly better. */
+function bestOf(first: FirstLook, others: readonly FirstLook[]): FirstLook {
+  const better = others.filter(({ mismatch }) => mismatch < BETTER_SHARE * first.mismatch);
+  return better.sort((a, b) => a.mismatch - b.mismatch)[0] ?? first;
 }
 
-/** The first channel, unless another repeats its shape clearly better. */
+/** Whether the signal usually moves further in a second than a pulse alone would take it. */
+function swings({ waveform: { smooth, fs, candidates } }: FirstLook): boolean {
+  const second = Math.round(fs);
+  const moves: number[] = [];
+  for (let i = second; i < smooth.length; i += second) moves.push(Math.abs(smooth[i]! - smooth[i - second]!));
+  const rises = strongOnes(sizesOf(candidates, () => RIVAL_REACH_S)).map((k) => candidates[k]!.rise);
+  return median(moves) > SWING_SHARE * median(rises);
+}
+
+/** One channel, in the band that suits it. */
+function lookAt(raw: Float64Array, fs: number, options: MeritOptions): FirstLook {
+  const usual = lookInBand(raw, fs, USUAL_BAND, options);
+  const wide = swings(usual) ? lookInBand(raw, fs, LEVEL_BAND, options) : usual;
+  if (wide.mismatch < NOISY_MISMATCH) return wide;
+  const slow = lookInBand(raw, fs, SLOW_BAND, options);
+  const intervalsS = slow.convincing.slice(1).map(({ timeS }, k) => timeS - slow.convincing[k]!.timeS);
+  return median(intervalsS) > SLOW_INTERVAL_S && slow.mismatch < NOISY_MISMATCH ? slow : wide;
+}
+
 export function lookAtBest(channels: readonly Float64Array[], fs: number, options: MeritOptions): FirstLook {
   const first = lookAt(channels[0]!, fs, options);
-  if (first.mismatch < SMALL_MISMATCH) return first;
-  const better = channels
-    .slice(1)
-    .map((raw) => lookAt(raw, fs, options))
-    .filter(({ mismatch }) => mismatch < BETTER_SHARE * first.mismatch);
-  return better.sort((a, b) => a.mismatch - b.mismatch)[0] ?? first;
+  return isClear(first)
+    ? first
+    : bestOf(
+        first,
+        channels.slice(1).map((raw) => lookAt(raw, fs, options)),
+      );
 }
 
 /** For each frame, the rate of the convincing beats around it. Under motion there is none: steps convince too. */
