@@ -36,7 +36,7 @@ export function loadForScoring(job: RecordJob): Promise<LoadedRecord> {
       facts: { fingerprint: fingerprint(signal.ppg), guess: guessErrors(reference), ...origin, warnings },
       charge: failureCharge(reference, referenceHrv),
       referenceHrv,
-      labelHrv: labelYardstick(reference, durationS(signal)),
+      labelHrv: labelYardstick(reference, durationS(signal), referenceHrv),
     };
   };
   // A record has one entry in the cache: the whole of it, without its ECG.

@@ -74,8 +74,12 @@ export function alignmentForRates(
 }
 
 /** The HRV error of the dataset's own pulse labels: how far perfect peak picking is from the ECG. */
-export function labelYardstick({ pulseLabels, heartbeats }: Reference, durationS: number): HrvComparison | null {
+export function labelYardstick(
+  { pulseLabels, heartbeats }: Reference,
+  durationS: number,
+  truth: HrvSide,
+): HrvComparison | null {
   if (!pulseLabels) return null;
   const [beats, reference] = [beatsAt(pulseLabels.timesS), { pulseLabels, heartbeats }];
-  return scoreBeats(beats, reference, alignBeats(beats, reference).moving, durationS).hrv;
+  return scoreBeats(beats, reference, alignBeats(beats, reference).moving, durationS, truth).hrv;
 }

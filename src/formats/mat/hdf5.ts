@@ -29,7 +29,8 @@ function matrixOf(store: Store, path: string, shape: number[]): MatValue {
     const ranges = shape.map((side, i): [number, number] =>
       i === along ? [0, count] : side > 1 ? [index, index + 1] : [0, 1],
     );
-    return toNumbers(withDataset(store, path, (dataset) => (along < 0 ? dataset.value : dataset.slice(ranges))));
+    const isWhole = sides.length < 2 && count >= length;
+    return toNumbers(withDataset(store, path, (dataset) => (isWhole ? dataset.value : dataset.slice(ranges))));
   };
   return { kind: "numbers", matrix: { series: sides.length === 2 ? Math.min(...sides) : 1, length, read } };
 }
@@ -82,6 +83,13 @@ function structAt(store: Store, path: string): MatStruct {
         const entity = group.get(key);
         return entity ? matValue(store, entity) : undefined;
       }),
+    // Examining each struct on the way takes far longer than reading the numbers.
+    numbersAt: (name) =>
+      withGroup((group) => {
+        const entity = group.get(name.replaceAll(".", "/"));
+        const value = entity instanceof Dataset ? matValue(store, entity) : undefined;
+        return value?.kind === "numbers" ? value : undefined;
+      }),
   };
 }
 
@@ -89,17 +97,18 @@ function matValue(store: Store, entity: object | null): MatValue {
   if (!(entity instanceof Dataset || entity instanceof Group)) return unreadable("a link to something else");
   // Each use of this getter reads the file again.
   const { attrs, path } = entity;
-  const className = String(attrs.MATLAB_class?.value ?? "");
-  if ("MATLAB_object_decode" in attrs) return objectOfClass(className);
+  const classOf = (): string => String(attrs.MATLAB_class?.value ?? "");
+  if ("MATLAB_object_decode" in attrs) return objectOfClass(classOf());
   if ("MATLAB_sparse" in attrs) return unreadable("a sparse matrix");
   if (entity instanceof Group) return structsOf(store, entity);
   // An empty array is stored as its dimensions, which would pass for data.
   if ("MATLAB_empty" in attrs) {
-    return className === "char" ? { kind: "text", read: () => "" } : { kind: "numbers", matrix: EMPTY };
+    return classOf() === "char" ? { kind: "text", read: () => "" } : { kind: "numbers", matrix: EMPTY };
   }
   const { type, shape, total_size } = entity.metadata;
   if (type === REFERENCE) return { kind: "cells", length: total_size, at: (index) => referredTo(store, path, index) };
-  if (type === STRING || className === "char") return { kind: "text", read: () => withDataset(store, path, readText) };
+  if (type === STRING || (type !== FLOAT && classOf() === "char"))
+    return { kind: "text", read: () => withDataset(store, path, readText) };
   if (type <= FLOAT && shape) return matrixOf(store, path, shape);
   return unreadable(type === COMPOUND ? "an array of complex numbers" : "of no known type");
 }

@@ -17,6 +17,8 @@ export interface MatStruct {
   kind: "struct";
   keys(): string[];
   get(key: string): MatValue | undefined;
+  /** A shortcut to numbers below plain structs, by their dotted name. Undefined says nothing: `get` may still lead there. */
+  numbersAt?(name: string): MatValue | undefined;
 }
 
 /** Gives the file's variables to `use`. Any failure in it is reported as damage to the file. */
@@ -39,6 +41,8 @@ export function textOf(characters: string, lines: number): string {
 export function valueAt(root: MatValue, name: string): MatValue | undefined {
   const unwrapped = (value: MatValue | undefined): MatValue | undefined =>
     value?.kind === "cells" && value.length === 1 ? value.at(0) : value;
+  const direct = root.kind === "struct" ? root.numbersAt?.(name) : undefined;
+  if (direct) return direct;
   let value: MatValue | undefined = root;
   for (const key of name.split(".")) value = value?.kind === "struct" ? unwrapped(value.get(key)) : undefined;
   return value;
