@@ -13,17 +13,17 @@ const RIVAL_REACH_S = 1.5;
 const CONVINCING_MERIT = 1;
 /** The baseline stays nearly untouched: a higher edge makes a large pulse ring into its small neighbours. */
 const USUAL_BAND = { lowHz: 0.05, highHz: 8 };
-/** For a baseline that swings more than the pulse. */
+/** For a baseline that swings, in a second, by over `SWING_SHARE` of a pulse's height. */
 const LEVEL_BAND = { lowHz: 0.6, highHz: 8 };
 const SWING_SHARE = 0.7;
 /** For a slow pulse, whose gentle upstroke is lost in noise. */
 const SLOW_BAND = { lowHz: 0.05, highHz: 3 };
 /** Noise in that band makes upstrokes about twice as often as this. */
 const SLOW_INTERVAL_S = 1;
-/** Below the first mismatch of shape nothing else is tried; above the second, the slow band too. */
+/** Above the first mismatch of shape other channels are tried, and above the second the slow band. */
 const CLEAR_MISMATCH = 0.02;
 const NOISY_MISMATCH = 0.06;
-/** Another band or channel takes over only with less than this share of the mismatch. */
+/** Another channel takes over only with less than this share of the mismatch. */
 const BETTER_SHARE = 0.6;
 const HINT_REACH_S = 5;
 const HINT_BEATS = 4;
@@ -51,14 +51,6 @@ function lookInBand(raw: Float64Array, fs: number, band: Band, options: MeritOpt
   return { waveform, convincing, mismatch: 1 - (mean(likenessesOf(convincing)) || 0) };
 }
 
-const isClear = ({ mismatch }: FirstLook): boolean => mismatch < CLEAR_MISMATCH;
-
-/** `first`, unless one of the others repeats its shape clearly better. */
-function bestOf(first: FirstLook, others: readonly FirstLook[]): FirstLook {
-  const better = others.filter(({ mismatch }) => mismatch < BETTER_SHARE * first.mismatch);
-  return better.sort((a, b) => a.mismatch - b.mismatch)[0] ?? first;
-}
-
 /** Whether the signal usually moves further in a second than a pulse alone would take it. */
 function swings({ waveform: { smooth, fs, candidates } }: FirstLook): boolean {
   const second = Math.round(fs);
@@ -78,14 +70,13 @@ function lookAt(raw: Float64Array, fs: number, options: MeritOptions): FirstLook
   return median(intervalsS) > SLOW_INTERVAL_S && slow.mismatch < NOISY_MISMATCH ? slow : wide;
 }
 
+/** The first channel, unless another repeats its shape clearly better. */
 export function lookAtBest(channels: readonly Float64Array[], fs: number, options: MeritOptions): FirstLook {
   const first = lookAt(channels[0]!, fs, options);
-  return isClear(first)
-    ? first
-    : bestOf(
-        first,
-        channels.slice(1).map((raw) => lookAt(raw, fs, options)),
-      );
+  if (first.mismatch < CLEAR_MISMATCH) return first;
+  const others = channels.slice(1).map((raw) => lookAt(raw, fs, options));
+  const [best] = others.sort((a, b) => a.mismatch - b.mismatch);
+  return best && best.mismatch < BETTER_SHARE * first.mismatch ? best : first;
 }
 
 /** For each frame, the rate of the convincing beats around it. Under motion there is none: steps convince too. */

@@ -37,10 +37,12 @@ const params = z.strictObject({
 
 type Options = z.output<typeof params>;
 
+const varies = (axis: Float64Array): boolean => axis.some((value) => value !== axis[0]);
+
 function findPulses(input: DetectorInput, options: Options): Omit<Findings, "beatRate"> & { pulses: Pulse[] } {
   const { samples, raw, fs } = input;
   const [extraPpg, extraRaw] = options.allChannels ? [input.extraPpg, input.extraRaw ?? input.extraPpg] : [[], []];
-  const accel = options.accelerometer ? input.accel.filter((axis) => axis.some((value) => value !== axis[0])) : [];
+  const accel = options.accelerometer ? input.accel.filter(varies) : [];
   const { waveform, convincing } = lookAtBest([raw, ...extraRaw], fs, options);
   const { frames, waves } = spectrogram([samples, ...extraPpg], accel, fs);
   const track = trackRate(frames, hintsFromBeats(convincing, frames), options.tracking);
@@ -59,8 +61,8 @@ function detect(input: DetectorInput, options: Options): Required<Detection> {
   const pulses = found.pulses.filter(({ timeS }) => atTime(present, timeS));
   const believed = believedIntervals(pulses);
   const findings = { ...found, beatRate: beatCounter(pulses, believed) };
-  for (const warning of rhythmWarnings(pulses.filter(({ timeS }) => !atTime(found.signs, timeS).moving)))
-    input.warn(warning);
+  const atRest = pulses.filter(({ timeS }) => !atTime(found.signs, timeS).moving);
+  for (const warning of rhythmWarnings(atRest)) input.warn(warning);
   return {
     beats: pulses.map(({ timeS }) => timeS),
     intervalTimes: pulses.map(({ markS }) => markS),

@@ -1,3 +1,4 @@
+import { zeroRows } from "../../../dsp/elementwise.js";
 import { correlateCentred } from "../../../dsp/fir.js";
 import { indexOfMax } from "../../../dsp/peaks.js";
 import { dotProduct, shifted, solvePositiveDefinite } from "../../../dsp/regression.js";
@@ -14,12 +15,14 @@ const RIDGE = 0.01;
 /** Less than this share of gravity is no motion: a resting accelerometer may feel the heartbeat itself. */
 const STILL_SHARE = 0.004;
 /** Harmonics up to this one are subtracted even if the accelerometer lacks them. */
-
 const OVERTONES = 5;
 /** About this share of the motion's power outlives the subtraction. */
 const REMNANT_SHARE = 0.03;
 /** A Hilbert transformer, which turns a cosine into a sine from about 35 a minute. */
-const QUADRATURE_TAPS = hann(51).map((weight, i) => ((i - 25) % 2 === 0 ? 0 : (-2 * weight) / (Math.PI * (i - 25))));
+const QUADRATURE_TAPS = hann(51).map((weight, i, { length }) => {
+  const offset = i - (length >> 1);
+  return offset % 2 === 0 ? 0 : (-2 * weight) / (Math.PI * offset);
+});
 
 /** The least acceleration that counts as motion. Gravity gives the scale, as the unit is unknown. */
 export function stillLevel(accel: readonly Float64Array[]): number {
@@ -33,7 +36,7 @@ export function stillLevel(accel: readonly Float64Array[]): number {
 function overtones(axes: readonly Float64Array[]): Float64Array[] {
   const axis = axes[indexOfMax(axes.map((x) => dotProduct(x, x)))]!;
   const quadrature = correlateCentred(axis, QUADRATURE_TAPS);
-  const waves = Array.from({ length: 2 * (OVERTONES - 1) }, () => new Float64Array(axis.length));
+  const waves = zeroRows(2 * (OVERTONES - 1), axis.length);
   for (let i = 0; i < axis.length; i++) {
     const size = Math.sqrt(axis[i]! ** 2 + quadrature[i]! ** 2) || 1;
     const cos = axis[i]! / size;

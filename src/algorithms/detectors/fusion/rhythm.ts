@@ -4,6 +4,7 @@ import type { Rated } from "./merit.js";
 
 /** No interval is shorter than this, unless the period itself is near it. */
 const SHORTEST = { intervalS: 0.25, periods: 0.7 };
+/** The cost of an interval is this times the squared log of its length in periods. */
 const STIFFNESS = 3.5;
 /** Both are below a good beat's merit, so that a clear beat is taken however far out of step it is. */
 const MAX_EARLY_COST = 1.5;
