@@ -52,16 +52,24 @@ function lastLineEnd(bytes: Buffer): number {
   return balancedEnd || end;
 }
 
-/** The file in pieces of whole lines, without a byte-order mark and in an encoding in which ASCII is itself. */
+/**
+ * The file in pieces of whole lines, without a byte-order mark and in an encoding in which ASCII is itself. The next
+ * piece overwrites the last, so that a large file leaves no garbage of its own size.
+ */
 export function* lineChunks(file: DataFile, chunkBytes: number = CHUNK_BYTES): Generator<Buffer> {
   const head = file.read(0, 4);
   const utf16 = utf16Of(head);
   const decoder = utf16 && new TextDecoder(utf16);
-  let rest: Buffer = Buffer.alloc(0);
+  const input = Buffer.allocUnsafeSlow(Math.min(chunkBytes, file.size));
+  let store = Buffer.alloc(0);
+  let rest: Buffer = store;
   for (let start = head.toString("latin1").startsWith("\xef\xbb\xbf") ? 3 : 0; start < file.size; start += chunkBytes) {
-    const read = file.read(start, chunkBytes);
+    const read = file.read(start, chunkBytes, (length) => input.subarray(0, length));
     const fresh = decoder ? Buffer.from(decoder.decode(read, { stream: true })) : read;
-    const bytes = rest.length > 0 ? Buffer.concat([rest, fresh]) : fresh;
+    if (store.length < rest.length + fresh.length)
+      store = Buffer.allocUnsafeSlow(2 * rest.length + fresh.length + HEAD_BYTES);
+    rest.copy(store);
+    const bytes = store.subarray(0, rest.length + fresh.copy(store, rest.length));
     const end = start + chunkBytes >= file.size ? bytes.length : lastLineEnd(bytes);
     if (end > 0) yield bytes.subarray(0, end);
     rest = bytes.subarray(end);

@@ -1,4 +1,5 @@
 import { fileError } from "../core/errors.js";
+import { round } from "../dsp/statistics.js";
 import type { Channel } from "../formats/channels.js";
 import { type Break, type Piece, partAt, SITTING_PAUSE_S } from "./pieces.js";
 import { mendStamps, type Repairs, usualStep } from "./stamps.js";
@@ -120,7 +121,9 @@ export function stampedClock(
   const rows = [...repairs.resets, ...pauses.rows].sort((a, b) => a - b);
   const jumpsS = closeUp(stamps, rows, stepS);
   const timebase = timebaseOf(path, stamps, isArrival);
-  const breaks = rows.map((row, i): Break => ({ sample: timebase.sampleOf(row), pauseS: Math.max(0, jumpsS[i]!) }));
+  const breaks = rows.map(
+    (row, i): Break => ({ sample: timebase.sampleOf(row), pauseS: round(Math.max(0, jumpsS[i]!), 6) }),
+  );
   const { pieces, spread } = partAt(breaks, timebase.length, timebase.fs);
   if (
     pieces.length > 1 &&

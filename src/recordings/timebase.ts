@@ -28,6 +28,11 @@ export interface Timebase {
 /** Whether so many samples may be made of so many rows. */
 export const canLayOut = (samples: number, rows: number): boolean => samples <= Math.min(MAX_SAMPLES, 100 * rows);
 
+function alwaysRises(timesS: Float64Array): boolean {
+  for (let i = 1; i < timesS.length; i++) if (!(timesS[i]! > timesS[i - 1]!)) return false;
+  return timesS.length > 1;
+}
+
 /** The rows at which the stamp changes: with rounded or repeated stamps, only there does it say something new. */
 function anchorRows(path: string, timesS: Float64Array): Uint32Array {
   const rows = new Uint32Array(timesS.length);
@@ -48,32 +53,34 @@ function anchorRows(path: string, timesS: Float64Array): Uint32Array {
 }
 
 /** The coarsest power of ten that the last stamps are multiples of. */
-function resolutionS(timesS: Float64Array, rows: Uint32Array): number {
-  const tail = Array.from(rows.subarray(-50), (row) => timesS[row]!);
+function resolutionS(timesS: Float64Array, rows?: Uint32Array): number {
+  const tail = rows ? Array.from(rows.subarray(-50), (row) => timesS[row]!) : [...timesS.subarray(-50)];
   const divides = (unitS: number): boolean =>
     tail.every((timeS) => Math.abs(timeS / unitS - Math.round(timeS / unitS)) < 0.01);
   return [1, 0.1, 0.01, 0.001, 0.0001].find(divides) ?? 0;
 }
 
-function fitLine(timesS: Float64Array, rows: Uint32Array): { stepS: number; worstS: number } {
-  const count = rows.length;
+/** Through the stamps of `rows`, or through all. */
+function fitLine(timesS: Float64Array, rows?: Uint32Array): { stepS: number; worstS: number } {
+  const count = (rows ?? timesS).length;
+  const rowAt = (k: number): number => (rows ? rows[k]! : k);
   let rowMean = 0;
   let timeMean = 0;
   for (let k = 0; k < count; k++) {
-    rowMean += rows[k]! / count;
-    timeMean += timesS[rows[k]!]! / count;
+    rowMean += rowAt(k) / count;
+    timeMean += timesS[rowAt(k)]! / count;
   }
   let spread = 0;
   let product = 0;
   for (let k = 0; k < count; k++) {
-    const fromMean = rows[k]! - rowMean;
+    const fromMean = rowAt(k) - rowMean;
     spread += fromMean * fromMean;
-    product += fromMean * (timesS[rows[k]!]! - timeMean);
+    product += fromMean * (timesS[rowAt(k)]! - timeMean);
   }
   const stepS = product / spread;
   let worstS = 0;
   for (let k = 0; k < count; k++) {
-    worstS = Math.max(worstS, Math.abs(timesS[rows[k]!]! - timeMean - stepS * (rows[k]! - rowMean)));
+    worstS = Math.max(worstS, Math.abs(timesS[rowAt(k)]! - timeMean - stepS * (rowAt(k) - rowMean)));
   }
   return { stepS, worstS };
 }
@@ -148,9 +155,10 @@ function unevenTimebase(path: string, timesS: Float64Array, rows: Uint32Array): 
 
 /** Finds the rate from the whole span of `timesS`, which start at 0 and never fall. */
 export function timebaseOf(path: string, timesS: Float64Array, isArrival = false): Timebase {
-  const rows = anchorRows(path, timesS);
+  // In a clean file every row is an anchor, and a list of them would be half the size of the signal.
+  const rows = alwaysRises(timesS) ? undefined : anchorRows(path, timesS);
   const { stepS, worstS } = fitLine(timesS, rows);
-  const rowsPerStamp = (rows.at(-1)! - rows[0]!) / (rows.length - 1);
+  const rowsPerStamp = rows ? (rows.at(-1)! - rows[0]!) / (rows.length - 1) : 1;
   const resolution = resolutionS(timesS, rows);
   // A lost row among exact stamps strays half a step from the line, which rounding to the step itself cannot cause.
   const roundingS = Math.abs(resolution - stepS) < 0.02 * stepS ? 0 : 0.6 * resolution;
@@ -158,6 +166,7 @@ export function timebaseOf(path: string, timesS: Float64Array, isArrival = false
   if (worstS <= Math.max(allowedS, isArrival ? ARRIVAL_DELAY_S : 0)) {
     return evenTimebase(timesS.length, 1 / stepS, Math.max(1e-6, worstS / (stepS * timesS.length)));
   }
-  const sparse = isArrival ? sparseAnchors(timesS, rows) : rows;
-  return unevenTimebase(path, timesS, sparse.length > 2 ? sparse : rows);
+  const anchors = rows ?? anchorRows(path, timesS);
+  const sparse = isArrival ? sparseAnchors(timesS, anchors) : anchors;
+  return unevenTimebase(path, timesS, sparse.length > 2 ? sparse : anchors);
 }
