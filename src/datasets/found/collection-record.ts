@@ -1,8 +1,10 @@
 import { fileError } from "../../core/errors.js";
 import type { Recording } from "../../core/reference.js";
+import { extent } from "../../dsp/statistics.js";
 import type { ChannelFile } from "../../formats/channels.js";
 import type { MatElement } from "../../formats/mat/mat.js";
 import type { LoadOptions, RecordSource } from "../dataset.js";
+import { isInReach } from "../study/beats.js";
 import { studyRecording } from "../study/manifest-record.js";
 import { elementOf, scalarOf } from "./collection.js";
 
@@ -24,6 +26,15 @@ function seriesOf(element: MatElement, names: readonly string[], place: string):
     return lines.map((samples, i) => ({ name: lines.length > 1 ? `${name}.${i + 1}` : name, fs, samples }));
   }
   return [];
+}
+
+/** MATLAB counts samples from 1, so a 0 only pads the list. */
+function beatsOf({ name, samples, fs }: Series, ppg: Series, place: string): number[] {
+  const timesS = Array.from(samples, (sample) => (sample - 1) / fs).filter((timeS) => timeS >= 0);
+  const [lastS, lastsS] = [extent(timesS).max, ppg.samples.length / ppg.fs];
+  if (isInReach(lastS, lastsS)) return timesS;
+  const cause = `its ${name} run to ${lastS.toFixed(0)} s, but its PPG lasts ${lastsS.toFixed(0)} s`;
+  throw fileError(place, cause, "Check the fs of both.");
 }
 
 function channelFileOf(path: string, series: readonly Series[]): ChannelFile {
@@ -51,8 +62,7 @@ export async function loadElement({ id, files, options }: RecordSource, { withEc
 
   const entry = {
     column: ppg.name,
-    // MATLAB counts samples from 1.
-    ...(peaks ? { beats: Array.from(peaks.samples, (sample) => (sample - 1) / peaks.fs) } : { ecg: ecg?.name }),
+    ...(peaks ? { beats: beatsOf(peaks, ppg, place) } : { ecg: ecg?.name }),
     ...(axes.length > 0 && { accel: axes.map(({ name }) => name) }),
   };
   const file = channelFileOf(place, [ppg, ...(ecg ? [ecg] : []), ...axes]);

@@ -55,6 +55,13 @@ describe("a folder", () => {
     }
   });
 
+  test("a dead lead gives way to a live one, and an LED's name stands for a PPG", async () => {
+    const dead = wfdbFiles("a", { PLETH: ppg, II: ecg.map(() => 0), V: ecg });
+    const dataset = await openFound(scratch({ ...dead, "b.csv": csv("time,ir,ecg") }));
+    for (const id of ["a", "b"]) expectClose((await load(dataset, id)).reference.heartbeats.timesS, beatsS, 0.002);
+    expect((await load(dataset, "a")).origin.warnings).toEqual(["The reference is from V, as much of II is unusable."]);
+  });
+
   test("files of one name are told apart by their paths", async () => {
     const dataset = await openFound(
       scratch({

@@ -7,7 +7,8 @@ import { openFile } from "../../formats/file.js";
 import { openChannels } from "../../formats/open.js";
 import { isAnnotationFile, readAnnotatedBeats } from "../../formats/wfdb/annotations.js";
 import { readWfdbHeader } from "../../formats/wfdb/header.js";
-import { sureEcgColumns, surePpgColumns } from "../../recordings/columns.js";
+import { columnsWith, sureEcgColumns, surePpgColumns } from "../../recordings/columns.js";
+import { LIGHTS, meaningsOf } from "../../recordings/names.js";
 
 export const HEADER: RegExp = /\.hea$/i;
 /** By WFDB's convention, the labels that people made or checked. */
@@ -22,7 +23,8 @@ const MAX_NAMED = 8;
 
 /** What a file offers as its reference, in a manifest's terms. */
 export interface Offer {
-  ecg?: string;
+  /** Empty, so that the best of its leads is taken. */
+  ecg?: object;
   beats?: string;
 }
 
@@ -64,12 +66,9 @@ function labelsHeartbeats(path: string, frameHz: number | undefined): boolean {
   return median(timesS.slice(1).map((timeS, i) => timeS - timesS[i]!)) <= LONGEST_BEAT_S;
 }
 
-function ecgOf(file: ChannelFile): string | undefined {
-  const names = file.channels.map(({ name }) => name);
-  const [column] = sureEcgColumns(file);
-  if (column === undefined) return undefined;
-  return names.indexOf(names[column]!) === column ? names[column] : String(column + 1);
-}
+/** Channels named after a sensor's LEDs. One called "ch1" may hold anything. */
+const lightColumns = (file: ChannelFile): number[] =>
+  columnsWith(file, "light").filter((i) => LIGHTS.some((light) => light.test(meaningsOf(file)[i]!.words)));
 
 function describeChannels({ channels }: ChannelFile): string {
   const names = channels.map(({ name }) => name.slice(0, 40)).filter(Boolean);
@@ -87,15 +86,14 @@ export async function survey(path: string, annotations: readonly string[]): Prom
     if (!(error instanceof InputError)) throw error;
     return ALWAYS_RECORDING.test(path) ? {} : error.message;
   }
-  const [ppg] = surePpgColumns(file);
+  const [ppg] = [...surePpgColumns(file), ...lightColumns(file)];
   if (ppg === undefined) return `no channel is named as a PPG (${describeChannels(file)})`;
   const frameHz = HEADER.test(path) ? readWfdbHeader(path).frameHz : file.channels[ppg]!.fs;
   const labelled = annotations.filter((labels) => labelsHeartbeats(labels, frameHz));
   const checked = labelled.find((labels) => REFERENCE_LABELS.test(labels));
   if (checked) return { beats: checked };
   // Other labels are one program's, perhaps of another signal, where the ECG gives beats on which two agree.
-  const ecg = ecgOf(file);
-  if (ecg !== undefined) return { ecg };
+  if (sureEcgColumns(file).length > 0) return { ecg: {} };
   return labelled[0]
     ? { beats: labelled[0] }
     : `it has a PPG, but no ECG or beat annotation (${describeChannels(file)})`;

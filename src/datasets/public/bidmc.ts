@@ -1,35 +1,22 @@
-import {
-  type Recording,
-  type ReferenceBeats,
-  referenceFromBeats,
-  WINDOW_LENGTH_S,
-  WINDOW_STEP_S,
-} from "../../core/reference.js";
-import { coveredS, slidingWindows } from "../../core/spans.js";
+import { type Recording, referenceFromBeats, WINDOW_LENGTH_S, WINDOW_STEP_S } from "../../core/reference.js";
+import { slidingWindows } from "../../core/spans.js";
 import { extent } from "../../dsp/statistics.js";
-import type { ChannelFile } from "../../formats/channels.js";
 import { openFile } from "../../formats/file.js";
 import { openTable } from "../../formats/table/table.js";
 import { findColumn, requireColumn, timeColumn } from "../../recordings/columns.js";
 import type { Dataset, LoadOptions, RecordSource } from "../dataset.js";
-import { ecgReference } from "../ecg/reference.js";
+import { bestLead } from "../ecg/best-lead.js";
 import { checkReaches, fileOf, filesByRole } from "./files.js";
 
 /** The publisher's rate. The time column has five digits, too few to give it. */
 const RATE_HZ = 125;
 const OTHER_LEADS = ["V", "AVR", "I", "III", "MCL"];
-const MAX_DISPUTED_SHARE = 0.1;
 /** A patient is named after the first of their records. */
 const SAME_PATIENT = [
   ["06", "07", "08", "09"],
   ["20", "21", "22", "23"],
   ["38", "39"],
 ];
-
-interface Lead {
-  samples: Float64Array;
-  beats: ReferenceBeats;
-}
 
 /** The monitor's rate at each whole second from the first row, whatever unit the rows are stamped in. */
 function monitorRates(path: string): Map<number, number> {
@@ -45,17 +32,6 @@ function monitorRates(path: string): Map<number, number> {
   return new Map(
     Array.from(rates, (hrBpm, row) => [first + Math.round((stamps[row]! - stamps[first]!) / step), hrBpm]),
   );
-}
-
-/** Lead II, unless the detectors dispute so much of it that another lead may serve better. */
-function bestLead(table: ChannelFile, leadII: Float64Array): Lead {
-  const detect = (samples: Float64Array): Lead => ({ samples, beats: ecgReference(samples, RATE_HZ) });
-  const disputedS = ({ beats }: Lead): number => coveredS(beats.excluded, leadII.length / RATE_HZ);
-  const usual = detect(leadII);
-  if (disputedS(usual) <= (MAX_DISPUTED_SHARE * leadII.length) / RATE_HZ) return usual;
-  const columns = OTHER_LEADS.map((name) => findColumn(table, name)).filter((column) => column >= 0);
-  const others = columns.length > 0 ? table.read(columns).map(detect) : [];
-  return others.reduce((best, other) => (disputedS(other) < disputedS(best) ? other : best), usual);
 }
 
 async function load(source: RecordSource, { withEcg }: LoadOptions = {}): Promise<Recording> {
@@ -75,7 +51,10 @@ async function load(source: RecordSource, { withEcg }: LoadOptions = {}): Promis
     const hrBpm = rates.get(span.endS) ?? 0;
     return { ...span, hrBpm: hrBpm > 0 ? hrBpm : null };
   });
-  const { samples, beats } = bestLead(table, leadII);
+  const { samples, beats } = bestLead({ samples: leadII, fs: RATE_HZ }, () => {
+    const columns = OTHER_LEADS.map((name) => findColumn(table, name)).filter((column) => column >= 0);
+    return table.read(columns).map((lead) => ({ samples: lead, fs: RATE_HZ }));
+  });
   return {
     signal: { ppg, fs: RATE_HZ },
     reference: { ...referenceFromBeats(beats, durationS), windows },

@@ -10,7 +10,7 @@ import { readWfdbHeader } from "../../formats/wfdb/header.js";
 import { listColumns, requireColumn, timeColumn } from "../../recordings/columns.js";
 import { words } from "../../recordings/names.js";
 import { asUnixTime, unitInName } from "../../recordings/time-unit.js";
-import { eventsOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
+import { columnsNamed, eventsOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
 
 /** No heart keeps up a rate outside the first range, and few outside the second. */
 const [POSSIBLE_BPM, LIKELY_BPM] = [
@@ -38,12 +38,14 @@ export function statedPerSecond(host: Host, { name, isClock }: Channel, stamps: 
   return unitInName(name)?.perSecond ?? (unixS && Math.round(first / unixS));
 }
 
+/** Whether times that run to `endS` may count from the start of a recording. */
+export const isInReach = (endS: number, lastsS: number): boolean => !(endS > 1.5 * lastsS + WINDOW_LENGTH_S);
+
 /** What to take from a file's times so that they count from the recording's first sample. */
 export function originS(host: Host, path: string, timesS: ArrayLike<number>): number {
   const { min, max } = extent(timesS);
   const lastsS = durationS(host.recording.signal);
-  const isInReach = (endS: number): boolean => !(endS > 1.5 * lastsS + WINDOW_LENGTH_S);
-  if (host.isPlain && isInReach(max)) return 0;
+  if (host.isPlain && isInReach(max, lastsS)) return 0;
   const startS = recordingStartS(host, path, min);
   if (startS !== 0 || !host.isPlain) return startS;
   throw fileError(
@@ -106,7 +108,7 @@ function likelyPerSecond(host: Host, { file }: Source, values: Float64Array): nu
 
 function beatColumn({ file, column }: Source): number {
   if (column !== undefined) return requireColumn(file, column);
-  const named = file.channels.findIndex(({ name }) => /\b(r?peaks?|beats?|samples?)\b/.test(words(name)));
+  const [named = -1] = columnsNamed(file, /\b(r?peaks?|beats?|samples?)\b/);
   const found = [timeColumn(file), named, file.channels.length === 1 ? 0 : -1].find((index) => index >= 0);
   if (found !== undefined) return found;
   const cure = 'Give a file with a column "time_s", or name the "column".';
@@ -124,6 +126,7 @@ export async function readBeats(host: Host): Promise<Given> {
   const marked = isNamed && markedBeats(host, source, column, values);
   if (marked) return marked;
   const perSecond =
+    (source.unit === undefined || source.unit === "samples" ? source.fs : undefined) ??
     perSecondOf(source.unit, host) ??
     statedPerSecond(host, source.file.channels[column]!, values) ??
     (isNamed || !host.isPlain ? likelyPerSecond(host, source, values) : 1);

@@ -15,7 +15,7 @@ const ROUGH_PACKETS = 60;
 const [REGULAR, MISSED_BEAT] = [0.08, 1.75];
 const NEIGHBOURS = 5;
 /** An excluded span stops this short of the beats around it, which still count. */
-const CLEARANCE_S = 0.05;
+export const CLEARANCE_S = 0.05;
 
 export type StampedEnd = "start" | "end";
 
@@ -25,7 +25,7 @@ interface Packet {
   lateS: number;
 }
 
-const between = (fromS: number, toS: number): Span => ({ startS: fromS + CLEARANCE_S, endS: toS - CLEARANCE_S });
+export const between = (fromS: number, toS: number): Span => ({ startS: fromS + CLEARANCE_S, endS: toS - CLEARANCE_S });
 
 function runningSums(lengthsS: Float64Array): Float64Array {
   let sumS = 0;

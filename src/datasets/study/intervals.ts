@@ -3,10 +3,20 @@ import { fileError } from "../../core/errors.js";
 import type { ReferenceBeats } from "../../core/reference.js";
 import { median } from "../../dsp/statistics.js";
 import { isStamps } from "../../recordings/columns.js";
-import { words } from "../../recordings/names.js";
 import { isPossibleBpm } from "./beats.js";
 import { beatsOfIntervals, beatsOfStampedIntervals, paceOf } from "./interval-beats.js";
-import { columnOf, eventsOf, type Given, type Host, type Source, sourceOf } from "./sources.js";
+import { openPackets } from "./packets.js";
+import {
+  columnOf,
+  columnsNamed,
+  type Events,
+  eventsOf,
+  type Given,
+  type Host,
+  isNamed,
+  type Source,
+  sourceOf,
+} from "./sources.js";
 
 const NAMED = /\b(r ?ri?s?|ibis?|nni?s?|ppi|intervals?|duration)\b/;
 /** Bluetooth's heart-rate profile counts in 1/1024 s, which some loggers write down as ms. */
@@ -67,11 +77,21 @@ function stamped({ file, stamp }: Source, allS: Float64Array, allStampsS: Float6
   );
 }
 
+/** The intervals, from a list in the manifest or from a file's column. */
+async function givenIntervals(host: Host): Promise<Events & { source: Source }> {
+  const listed = host.entry.intervals;
+  if (Array.isArray(listed)) {
+    const file = { path: '"intervals" in the manifest', channels: [], read: () => [], warnings: [] };
+    return { source: { file, isOwn: false }, values: Float64Array.from(listed), timesS: null };
+  }
+  const source = await sourceOf(host, "intervals", (path) => openPackets(path, (name) => isNamed(name, NAMED)));
+  const named = columnsNamed(source.file, NAMED).filter((i) => !isStamps(source.file, i));
+  return { source, ...eventsOf(host, source, columnOf(source, "intervals", named)) };
+}
+
 export async function readIntervals(host: Host): Promise<Given> {
-  const source = await sourceOf(host, "intervals");
+  const { source, values, timesS } = await givenIntervals(host);
   const { file, isOwn } = source;
-  const named = file.channels.flatMap(({ name }, i) => (NAMED.test(words(name)) && !isStamps(file, i) ? i : []));
-  const { values, timesS } = eventsOf(host, source, columnOf(source, "intervals", named));
   const lengthsS = inSeconds(source, values);
   // Some exports put the newest row first.
   if (timesS && timesS.filter((timeS, i) => timeS < timesS[i - 1]!).length > timesS.length / 2) {

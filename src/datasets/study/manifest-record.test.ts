@@ -302,3 +302,84 @@ describe("the recording's own columns", () => {
     expectBeats(await studyRecording(file, source), { withinS: 0.021 });
   });
 });
+
+describe("references as people write them", () => {
+  const lengthsS = stepsOf(trueS);
+  const seconds = Array.from({ length: LASTS_S }, (_, second) => second);
+  const rates = (header, cells) => ({ "hr.csv": tableOf(header, seconds.map(cells)) });
+  const ratesIn = ({ reference }) => new Set(reference.windows.map(({ hrBpm }) => hrBpm));
+
+  test.each([
+    ["spaces", (list) => list.join(" ")],
+    ["semicolons", (list) => list.join(";")],
+    ["brackets", (list) => `"[${list.join(", ")}]"`],
+    ["further cells", (list) => list.join(",")],
+  ])("the intervals of one message in a row, with %s", async (_, write) => {
+    const rows = lengthsS.flatMap((__, i) =>
+      i % 2 ? [[unixMs(trueS[i + 1]), 70, write(lengthsS.slice(i - 1, i + 1).map(ms))]] : [],
+    );
+    expectBeats(await load({ intervals: "rr.csv" }, { "rr.csv": tableOf("timestamp,hr,rr", rows) }));
+  });
+
+  test("a decimal comma makes no list", async () => {
+    const rows = lengthsS.map((lengthS, i) => [
+      unixMs(trueS[i + 1]),
+      `"${(1000 * lengthS).toFixed(3).replace(".", ",")}"`,
+    ]);
+    expectBeats(await load({ intervals: "rr.csv" }, { "rr.csv": tableOf("timestamp,rr", rows) }));
+  });
+
+  test("intervals in the manifest, a column by its number, and samples of another rate", async () => {
+    expectBeats(await load({ intervals: Array.from(lengthsS), offsetS: trueS[0], column: 2 }));
+    const samples = tableOf(
+      "sample",
+      trueS.map((timeS) => [Math.round(700 * timeS)]),
+    );
+    expectBeats(await load({ beats: { file: "b.csv", fs: 700 } }, { "b.csv": samples }));
+  });
+
+  test("dates are placed by the recording's time of day", async () => {
+    const files = {
+      "ppg.csv": sampled("time,ppg", ppg, FS, (timeS) => iso(timeS).slice(11, -1)),
+      "rr.csv": strap(trueS, iso),
+    };
+    expectBeats(await load({ intervals: "rr.csv" }, files));
+  });
+
+  test("a long stretch without labels is left out, unless artifacts already speak of it", async () => {
+    const beats = seconds.filter((second) => second <= 40 || (second >= 70 && second <= 150));
+    const { reference, origin } = await load({ beats, artifacts: [[160, 170]] });
+    expect(reference.beats.excluded).toEqual([
+      { startS: 40.05, endS: 69.95 },
+      { startS: 160, endS: 170 },
+    ]);
+    expect(origin.warnings.join()).toContain("no beat for 30 s in all, first from 40 s");
+  });
+
+  test("a rate of 255 is no reading, and a rate's status is not the rate", async () => {
+    const files = rates("time,hr_confidence,hr", (second) => [second, 90, second % 60 < 20 ? 255 : 66]);
+    const record = await load({ rates: "hr.csv" }, files);
+    expect(ratesIn(record)).toEqual(new Set([null, 66]));
+    expect(record.origin.warnings.join()).toContain("no reading: 60 in all");
+  });
+
+  test("windows may be headed in other words and units", async () => {
+    const files = rates("start_ms,end_ms,bpm", (second) => [1000 * second, 1000 * (second + 8), 66]);
+    expect((await load({ rates: "hr.csv" }, files)).reference.windows[2]).toEqual({ startS: 2, endS: 10, hrBpm: 66 });
+  });
+
+  test("a first column that repeats itself is not taken for the time", async () => {
+    const files = rates("spo2,pulse", (second) => [96 + (second % 3), 66]);
+    await expect(load({ rates: "hr.csv" }, files)).rejects.toThrow("unclear when its rates were measured");
+  });
+
+  test("files of one name are known by their folders, and find their companions there", () => {
+    const files = { "P1/ppg.csv": "", "P1/rr.csv": "", "P2/ppg.csv": "", "P2/rr.csv": "" };
+    const listed = { records: ["P1", "P2"].map((id) => ({ file: `${id}/ppg.csv`, intervals: `${id}/rr.csv` })) };
+    for (const manifest of [listed, { file: "P*/ppg.csv", intervals: "rr.csv" }]) {
+      const folder = scratch({ ...files, "m.json": JSON.stringify(manifest) });
+      const found = openManifest(join(folder, "m.json")).records.map((record) => [record.id, record.files.intervals]);
+      expect(found).toEqual(["P1", "P2"].map((id) => [id, join(folder, id, "rr.csv")]));
+    }
+  });
+});

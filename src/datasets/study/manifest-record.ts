@@ -11,6 +11,7 @@ import type { LoadOptions, RecordSource } from "../dataset.js";
 import { NO_SHIFT, throughout } from "./align/shift.js";
 import { readBeats } from "./beats.js";
 import { checkOverlap, checkShift, findPlacement, type Placement } from "./clocks.js";
+import { credible } from "./credible.js";
 import { readIntervals } from "./intervals.js";
 import { movedInParts, type References, referenceFromRates, referenceOf, spansWithin, trimmed } from "./place.js";
 import { readRates } from "./rates.js";
@@ -101,14 +102,14 @@ function fingerprintOf(
   return hash.digest("hex").slice(0, 16);
 }
 
-function checkUsable({ beats, windows }: Reference, path: string): void {
+function checkUsable({ beats, windows }: Reference, { ecg }: References, path: string): void {
   if (beats?.timesS.some((timeS) => !touches(beats.excluded, timeS)) || windows?.some(({ hrBpm }) => hrBpm !== null))
     return;
-  throw fileError(
-    path,
-    "its reference has no beat or rate outside the artifacts",
-    "Check its reference, and any artifacts or cut.",
-  );
+  if (ecg?.beats?.timesS.length === 0) {
+    throw fileError(ecg.path, "no beats were found in its ECG", "Check that the lead was on in this part of it.");
+  }
+  const cure = "Check its reference, and any artifacts or cut.";
+  throw fileError(path, "its reference has no beat or rate outside the artifacts", cure);
 }
 
 function warningsOf({ file, recording, others }: Host): string[] {
@@ -127,16 +128,18 @@ async function assemble(host: Host, withEcg: boolean): Promise<Recording> {
   const foreign = Object.values(references).filter(({ isOwn }) => !isOwn);
   const movable = foreign.length > 0 ? foreign : Object.values(references);
   const { shift, parts } = await placementOf(host, movable[0]!);
+  const artifacts = mergeSpans((entry.artifacts ?? []).map(([startS, endS]) => ({ startS, endS })));
+  const fromCut = artifacts.map(({ startS, endS }) => ({ startS: startS - fromS, endS: endS - fromS }));
+  const ownArtifacts = isCut(entry) ? spansWithin(fromCut, lastsS) : artifacts;
   const place = (given: Given): Given => {
     if (isPlain && given.isTailored) return given;
     return trimmed(movedInParts(given, movable.includes(given) ? parts : throughout(NO_SHIFT), fromS), lastsS);
   };
-  const placed: References = Object.fromEntries(Object.entries(references).map(([key, given]) => [key, place(given)]));
-
-  const artifacts = mergeSpans((entry.artifacts ?? []).map(([startS, endS]) => ({ startS, endS })));
-  const inCut = artifacts.map(({ startS, endS }) => ({ startS: startS - fromS, endS: endS - fromS }));
-  const reference = referenceOf(placed, isCut(entry) ? spansWithin(inCut, lastsS) : artifacts, lastsS);
-  checkUsable(reference, file.path);
+  const placed: References = Object.fromEntries(
+    Object.entries(references).map(([key, given]) => [key, credible(place(given), recording, ownArtifacts)]),
+  );
+  const reference = referenceOf(placed, ownArtifacts, lastsS);
+  checkUsable(reference, placed, file.path);
   return {
     signal: { ...signal, accel },
     reference,

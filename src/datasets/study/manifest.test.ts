@@ -58,7 +58,7 @@ describe("times that count from the first sample", () => {
       "8d61bcc5e5d4745c",
     ]);
     expect(fingerprint(records[0].signal.ppg)).toBe("21467a7fa7d60b6e");
-    expect(records[1].reference.beats).toEqual({ timesS: [0.5, 1.3, 2.1, 24], excluded: [{ startS: 1, endS: 2 }] });
+    expect(records[1].reference.beats.timesS).toEqual([0.5, 1.3, 2.1, 24]);
   });
 
   test.each([

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { basename, dirname, resolve, sep } from "node:path";
 import { fileError, InputError } from "../../core/errors.js";
 import { groupBy } from "../../core/group-by.js";
@@ -24,6 +25,7 @@ interface Draft extends Omit<RecordSource, "id"> {
 
 const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");
 const isPart = ({ fromS, toS }: WrittenEntry): boolean => fromS !== undefined || toS !== undefined;
+const isNamedByFile = (entry: WrittenEntry): boolean => entry.id === undefined || isPart(entry);
 const hasReference = (entry: WrittenEntry): boolean => REFERENCE_KEYS.some((key) => entry[key] !== undefined);
 
 /** A record that names a reference of its own takes none from the top. */
@@ -38,15 +40,22 @@ function withDefaults(written: WrittenEntry, { fs, ...top }: WrittenEntry, where
 }
 
 /** With stars beyond those of the recording, a path must name one file; otherwise its record fails on loading. */
-function pathFor(folder: string, given: string, { stars }: Match): string {
-  const filled = filledIn(given, stars);
+function pathFrom(folder: string, filled: string): string {
   const found = isPattern(folder, filled) ? matchesOf(folder, filled) : [];
   return found.length === 1 ? found[0]!.path : resolve(folder, filled);
 }
 
+/** From the manifest's folder, or failing that from the folder of a pattern's match. */
+function pathFor(folder: string, given: string, { path, stars }: Match): string {
+  const usual = pathFrom(folder, filledIn(given, stars));
+  if (stars.length === 0 || existsSync(usual)) return usual;
+  const beside = pathFrom(dirname(path), filledIn(given, stars));
+  return existsSync(beside) ? beside : usual;
+}
+
 /** What tells a file from others of its name, as "P02" does in "P02/PPG.csv". */
-function ownSteps(path: string, others: readonly string[]): string[] {
-  const namesakes = others.filter((other) => stem(other) === stem(path)).map((other) => other.split(sep));
+function ownSteps(path: string, byStem: ReadonlyMap<string, readonly string[][]>): string[] {
+  const namesakes = byStem.get(stem(path)) ?? [];
   return path.split(sep).filter((step, i) => namesakes.some((steps) => steps[i] !== step));
 }
 
@@ -73,11 +82,16 @@ function draftOf(folder: string, entry: ManifestEntry, match: Match): Draft {
   };
 }
 
-/** `parted` are the files of which some record is only a part. */
-function draftsOf(folder: string, entry: ManifestEntry, parted: readonly string[], where: string): Draft[] {
+/** `named` has the steps to each file after which a record or a subject is named, by its stem. */
+function draftsOf(
+  folder: string,
+  entry: ManifestEntry,
+  named: ReadonlyMap<string, string[][]>,
+  where: string,
+): Draft[] {
   if (!isPattern(folder, entry.file)) {
     const path = resolve(folder, entry.file);
-    return [draftOf(folder, entry, { path, stars: [], names: isPart(entry) ? ownSteps(path, parted) : [] })];
+    return [draftOf(folder, entry, { path, stars: [], names: isNamedByFile(entry) ? ownSteps(path, named) : [] })];
   }
   const drafts = matchesOf(folder, entry.file).map((match) => draftOf(folder, entry, match));
   if (drafts.length === 0) {
@@ -113,11 +127,13 @@ function withIds(drafts: readonly Draft[], path: string): RecordSource[] {
 /** A user's own dataset. Its files are opened only when a record is loaded, so one bad file fails one record. */
 export function openManifest(path: string): OpenDataset {
   const manifest = validate(manifestSchema, readJson(path), path);
-  const { $schema: _, description: __, name = stem(path), records: written, ...top } = manifest;
+  const { $schema: _, description: __, name = stem(path), records: written = [{}], ...top } = manifest;
+  if (!manifest.records && !top.file) throw fileError(path, 'it has no "records"', 'List them, each with a "file".');
   const [folder, where] = [dirname(path), (i: number): string => `${path}: records.${i}`];
   const entries = written.map((entry, i) => withDefaults(entry, top, where(i)));
-  const parted = [...new Set(entries.filter(isPart).map(({ file }) => resolve(folder, file)))];
-  const drafts = entries.flatMap((entry, i) => draftsOf(folder, entry, parted, where(i)));
+  const files = [...new Set(entries.filter(isNamedByFile).map(({ file }) => resolve(folder, file)))];
+  const named = new Map(groupBy(files, stem).map((alike) => [stem(alike[0]!), alike.map((file) => file.split(sep))]));
+  const drafts = entries.flatMap((entry, i) => draftsOf(folder, entry, named, where(i)));
   const records = withIds(drafts, path);
   return { name, loader: "manifest", expectedRecords: records.length, simulated: false, records };
 }

@@ -17,12 +17,12 @@ import {
 } from "../../core/spans.js";
 import { mean } from "../../dsp/statistics.js";
 import { type Part, type Shift, toPpgS } from "./align/shift.js";
+import { CLEARANCE_S } from "./interval-beats.js";
 import type { REFERENCE_KEYS } from "./schema.js";
 import type { Given } from "./sources.js";
 
 /** A beat is missing at a record's end if there is room for this many of the nearest interval. */
 const EDGE_INTERVALS = 1.5;
-const CLEARANCE_S = 0.05;
 
 export type References = Partial<Record<(typeof REFERENCE_KEYS)[number], Given>>;
 

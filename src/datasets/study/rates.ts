@@ -1,22 +1,28 @@
 import { fileError } from "../../core/errors.js";
 import type { ReferenceRate } from "../../core/reference.js";
 import { median } from "../../dsp/statistics.js";
-import { findColumn, listColumns, requireColumn, timeColumn } from "../../recordings/columns.js";
-import { words } from "../../recordings/names.js";
+import { requireColumn, timeColumn } from "../../recordings/columns.js";
 import { eventTimeUnit } from "../../recordings/time-unit.js";
 import { isPossibleBpm, originS, statedPerSecond } from "./beats.js";
-import { eventsOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
+import {
+  columnOf,
+  columnsNamed,
+  eventsOf,
+  type Given,
+  type Host,
+  recordingStartS,
+  type Source,
+  sourceOf,
+} from "./sources.js";
 
-function rateColumn({ file, column }: Source): number {
-  if (column !== undefined) return requireColumn(file, column);
-  const named = file.channels.findIndex(({ name }) => /\b(hr|bpm|heart ?rate|pulse|pr)\b/.test(words(name)));
-  if (named >= 0 || file.channels.length === 1) return Math.max(0, named);
-  if (file.channels.length === 2) return 1 - Math.max(0, timeColumn(file));
-  throw fileError(
-    file.path,
-    `it is unclear which are the times and rates: ${listColumns(file)}`,
-    'Head them time_s and hr_bpm, or name the "column".',
-  );
+const NAMED = /\b(hr|bpm|heart ?rate|pulse|pr)\b/;
+const [START, END] = [/^(window |win |t )?(start|from|begin)\b/, /^(window |win |t )?(end|to|stop)\b/];
+
+function rateColumn(source: Source): number {
+  const { file } = source;
+  const named = columnsNamed(file, NAMED);
+  const isPair = named.length === 0 && file.channels.length === 2;
+  return columnOf(source, "rates", isPair ? [1 - Math.max(0, timeColumn(file))] : named);
 }
 
 function stampsS(host: Host, { file }: Source, column: number): Float64Array {
@@ -54,8 +60,8 @@ function ownRates(host: Host, source: Source, column: number): Timed {
 
 function listedRates(host: Host, source: Source, column: number, bpm: Float64Array): Timed {
   const { file } = source;
-  const [start, end] = [findColumn(file, "start_s"), findColumn(file, "end_s")];
-  if (start >= 0 && end >= 0) {
+  const [[start], [end]] = [columnsNamed(file, START), columnsNamed(file, END)];
+  if (start !== undefined && end !== undefined && source.time === undefined) {
     const [startsS, endsS] = [stampsS(host, source, start), stampsS(host, source, end)];
     const fromS = originS(host, file.path, [...startsS, ...endsS]);
     const windows = Array.from(bpm, (hrBpm, i) => ({
@@ -64,7 +70,8 @@ function listedRates(host: Host, source: Source, column: number, bpm: Float64Arr
       hrBpm: hrBpm > 0 ? hrBpm : null,
     }));
     const ordered = windows.filter(({ startS, endS }) => startS < endS).sort((a, b) => a.startS - b.startS);
-    return { windows: ordered, isTailored: fromS === 0, content: [startsS, endsS, bpm] };
+    // Some exports give each reading a start and an end that are the same.
+    if (ordered.length > 0) return { windows: ordered, isTailored: fromS === 0, content: [startsS, endsS, bpm] };
   }
   const found = source.time === undefined ? timeColumn(file) : requireColumn(file, source.time);
   const { fs: stated, startUnixS } = file.channels[column]!;
@@ -75,8 +82,9 @@ function listedRates(host: Host, source: Source, column: number, bpm: Float64Arr
     return { rates: thinned(ratesAt(timesS, bpm)), isTailored: false, content: [timesS, bpm] };
   }
   const time = Math.max(0, found);
-  if (time === column) throw noTimes(source);
   const listedS = stampsS(host, source, time);
+  // With no name to go by, the first column is the time unless it repeats itself, as an id or a saturation does.
+  if (time === column || (found < 0 && new Set(listedS).size < listedS.length / 2)) throw noTimes(source);
   const fromS = originS(host, file.path, listedS);
   const timesS = listedS.map((timeS) => timeS - fromS);
   return { rates: ratesAt(timesS, bpm), isTailored: fromS === 0, content: [listedS, bpm] };

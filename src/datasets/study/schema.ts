@@ -8,17 +8,20 @@ export type SourceKey = (typeof SOURCE_KEYS)[number];
 
 const name = z.string().min(1);
 const label = z.union([z.string().min(1).max(200), z.number()], { error: "expected a name or a number" });
-const columnNames = z.array(name).min(1);
+const columnNumber = z.int().min(1).transform(String);
+const columnName = z.union([name, columnNumber], { error: "expected a name, or a number from 1" });
+const columnNames = z.array(columnName).min(1);
 
 const file = name.optional().describe("From the manifest's folder; by default the recording itself");
-const column = name.optional().describe("A column, channel or variable, by name or by number from 1");
-const time = name.optional().describe("The column or variable that holds the stamps");
+const column = columnName.optional().describe("A column, channel or variable, by name or by number from 1");
+const time = columnName.optional().describe("The column or variable that holds the stamps");
 const fs = z.number().positive().optional().describe("Values a second; this overrides the file's own times");
 
 const beats = z.strictObject({
   file,
   column,
-  unit: z.enum(["s", "ms", "samples"]).optional().describe("Samples are the recording's"),
+  unit: z.enum(["s", "ms", "samples"]).optional().describe("Samples are the recording's, unless fs is given"),
+  fs: z.number().positive().optional().describe("The rate at which sample numbers count (Hz)"),
 });
 const intervals = z.strictObject({
   file,
@@ -50,7 +53,7 @@ const shared = {
     .optional()
     .describe("Sampling rate (Hz). On a record it overrides the file's; at the top it serves files that give none"),
   column: z
-    .union([z.string(), columnNames], { error: "expected a name, or a list of names" })
+    .union([z.string(), columnNumber, columnNames], { error: "expected a name, or a list of names" })
     .optional()
     .describe("The PPG's column or channel; of several, the first is the main one"),
   polarity: z.enum(POLARITIES).optional(),
@@ -61,9 +64,9 @@ const shared = {
     .optional()
     .describe("Reference beats: a file of times, a WFDB annotation file, a column, or a list of seconds"),
   intervals: z
-    .union([name, intervals], { error: EXPECTED })
+    .union([name, z.array(z.number()), intervals], { error: EXPECTED })
     .optional()
-    .describe("Reference intervals between beats, with or without stamps: a file or a column"),
+    .describe("Reference intervals between beats, with or without stamps: a file, a column, or a list in s or ms"),
   rates: z
     .union([name, rates], { error: EXPECTED })
     .optional()
@@ -97,7 +100,7 @@ export const manifestSchema = z.strictObject({
   name: z.string().min(1).max(200).optional().describe("The dataset's name in reports; by default the file's"),
   description: z.string().optional(),
   ...shared,
-  records: z.array(entrySchema).min(1),
+  records: z.array(entrySchema).min(1).optional().describe("May be left out where the top gives the file"),
 });
 
 export type WrittenEntry = z.output<typeof entrySchema>;

@@ -7,6 +7,7 @@ import { durationS } from "../../core/signal.js";
 import type { ChannelFile } from "../../formats/channels.js";
 import { openChannels } from "../../formats/open.js";
 import { findColumn, isBookkeeping, listColumns, requireColumn, timeColumn } from "../../recordings/columns.js";
+import { words } from "../../recordings/names.js";
 import type { UserRecording } from "../../recordings/read-recording.js";
 import { readEvents } from "../../recordings/series.js";
 import { unwrap } from "../../recordings/stamps.js";
@@ -16,6 +17,7 @@ import type { ManifestEntry, SourceKey, SourceSpec } from "./schema.js";
 const DAY_S = 86_400;
 /** A first stamp this late may be a time of day; an earlier one more likely counts from the start. */
 const LATE_FIRST_S = 600;
+const ABOUT = /\b(status|conf\w*|quality|flags?|valid\w*|errors?|count|zone|resp\w*|breath\w*)\b/;
 
 /** The recording that references are read for. Its warnings take theirs. */
 export interface Host {
@@ -56,7 +58,11 @@ export interface Events {
 }
 
 /** A name is a file if there is one, except that an ECG is first looked for in the recording. */
-export async function sourceOf({ file, entry, paths, others }: Host, key: SourceKey): Promise<Source> {
+export async function sourceOf(
+  { file, entry, paths, others }: Host,
+  key: SourceKey,
+  open: (path: string) => Promise<ChannelFile> = openChannels,
+): Promise<Source> {
   const [value, path] = [entry[key] as string | SourceSpec, paths[key]];
   const isThere = path !== undefined && existsSync(path);
   if (typeof value === "string" && (key === "ecg" || !isThere)) {
@@ -71,16 +77,26 @@ export async function sourceOf({ file, entry, paths, others }: Host, key: Source
   if (!isThere && path.includes("*")) {
     throw fileError(path, "no file matches this, or several do", `Make the pattern in "${key}" name one.`);
   }
-  const other = await openChannels(path);
+  const other = await open(path);
   others.push(other);
   return { ...spec, file: other, isOwn: false };
 }
+
+/** Whether a column's name fits, and does not only tell about such a column, as "hr_status" does. */
+export const isNamed = (name: string, pattern: RegExp): boolean =>
+  pattern.test(words(name)) && !ABOUT.test(words(name));
+
+export const columnsNamed = ({ channels }: ChannelFile, pattern: RegExp): number[] =>
+  channels.flatMap(({ name }, i) => (isNamed(name, pattern) ? i : []));
 
 /** The column that the source names; else the first of those `named` as its kind; else the only one with values. */
 export function columnOf({ file, column }: Source, key: SourceKey, named: readonly number[]): number {
   if (column !== undefined) return requireColumn(file, column);
   const filled = [...file.channels.keys()].filter((i) => i !== timeColumn(file) && !isBookkeeping(file, i));
   const found = named[0] ?? (file.channels.length === 1 ? 0 : filled.length === 1 ? filled[0] : undefined);
+  if (named.length > 1 && key !== "ecg") {
+    file.warnings.push(`Of ${listColumns(file, named)}, the first was taken as the ${key}. Give "column" for another.`);
+  }
   if (found !== undefined) return found;
   throw fileError(
     file.path,
@@ -94,6 +110,10 @@ export function recordingStartS({ recording }: Host, path: string, firstS: numbe
   const { startUnixS, firstStampS, fromS, warnings } = recording;
   if (isUnixTime(firstS)) {
     if (startUnixS !== null) return startUnixS - fromS;
+    // The recording may have only the time of day.
+    const isDaytime = firstStampS !== null && firstStampS > LATE_FIRST_S;
+    if (isDaytime && Math.abs((firstS % DAY_S) - firstStampS) < LATE_FIRST_S)
+      return firstS - (firstS % DAY_S) + firstStampS;
     warnings.push(`${basename(path)} has dates and the recording has none, so their times count from their starts.`);
     return firstS;
   }

@@ -13,7 +13,8 @@ import {
 import { words } from "../../recordings/names.js";
 import { onePiece, resampleOnto } from "../../recordings/pieces.js";
 import { readSeries } from "../../recordings/series.js";
-import { ecgReference, MIN_ECG_RATE_HZ } from "../ecg/reference.js";
+import { bestLead } from "../ecg/best-lead.js";
+import { MIN_ECG_RATE_HZ } from "../ecg/reference.js";
 import { columnOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
 
 /** An accelerometer that covers less of the record than this gets a warning. */
@@ -39,26 +40,44 @@ function readWaveforms(host: Host, { file, isOwn, fs: given }: Source, columns: 
   return channels.map((samples) => ({ samples, fs, startS }));
 }
 
+const lastsAsLong = ({ samples, fs }: Waveform, { recording }: Host): boolean =>
+  Math.abs(samples.length / fs / durationS(recording.signal) - 1) <= 0.05;
+
 export async function readEcg(host: Host): Promise<Given> {
   const source = await sourceOf(host, "ecg");
   const { file, isOwn } = source;
-  const ecg = readWaveforms(host, source, [columnOf(source, "ecg", sureEcgColumns(file))])[0]!;
-  const { samples, fs, startS } = ecg;
+  const leads = sureEcgColumns(file);
+  const usual = columnOf(source, "ecg", leads);
+  const leadOf = (column: number): Waveform & { column: number } => ({
+    ...readWaveforms(host, source, [column])[0]!,
+    column,
+  });
+  const first = leadOf(usual);
+  const { fs } = first;
   if (fs < MIN_ECG_RATE_HZ) {
     const cause = `its ECG has ${fs} Hz, and finding R peaks needs ${MIN_ECG_RATE_HZ}`;
     throw fileError(file.path, cause, 'Give "beats" or "rates" instead.');
   }
-  if (isOwn && source.fs === undefined && Math.abs(samples.length / fs / durationS(host.recording.signal) - 1) > 0.05) {
+  if (isOwn && source.fs === undefined && !lastsAsLong(first, host)) {
     const cure = 'Store its rate beside it, give its "fs", or give "beats" instead.';
     throw fileError(file.path, `at ${fs} Hz its ECG does not last as long as its PPG`, cure);
   }
-  const found = ecgReference(samples, fs);
+  const others = source.column === undefined ? leads.slice(1) : [];
+  const isSound = (lead: Waveform): boolean => lead.fs >= MIN_ECG_RATE_HZ && (!isOwn || lastsAsLong(lead, host));
+  const { beats: found, column, ...ecg } = bestLead(first, () => others.map(leadOf).filter(isSound));
+  if (column !== usual) {
+    file.warnings.push(
+      `The reference is from ${labelOf(file, column)}, as much of ${labelOf(file, usual)} is unusable.`,
+    );
+  }
+  const { startS } = ecg;
   const beats = {
     timesS: found.timesS.map((timeS) => timeS + startS),
     excluded: found.excluded.map((span) => ({ startS: span.startS + startS, endS: span.endS + startS })),
   };
   const isTailored = isOwn && source.fs === undefined;
-  return { path: file.path, isOwn, isTailored, beats, ecg, content: isTailored ? [] : [samples, [fs, startS]] };
+  const content = isTailored ? [] : [first.samples, [fs, first.startS]];
+  return { path: file.path, isOwn, isTailored, beats, ecg, content };
 }
 
 function axesOf({ file, column, columns = column === undefined ? undefined : [column], isOwn }: Source): number[] {
