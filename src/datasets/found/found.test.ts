@@ -62,6 +62,18 @@ describe("a folder", () => {
     expect((await load(dataset, "a")).origin.warnings).toEqual(["The reference is from V, as much of II is unusable."]);
   });
 
+  test("leads that the layout lists but the segment lacks are passed over", async () => {
+    const layout = ["II", "V", "III", "PLETH"].map((name) => `~ 0 1 8 0 0 0 0 ${name}\n`).join("");
+    const dataset = await openFound(
+      scratch({
+        "a.hea": "a/3 4 125 3500\nlayout 0\ns1 2500\n~ 1000\n",
+        "layout.hea": `layout 4 125 0\n${layout}`,
+        ...wfdbFiles("s1", { PLETH: ppg, V: ecg }),
+      }),
+    );
+    expectClose((await load(dataset, "a")).reference.heartbeats.timesS, beatsS, 0.002);
+  });
+
   test("files of one name are told apart by their paths", async () => {
     const dataset = await openFound(
       scratch({

@@ -9,6 +9,7 @@ import { isAnnotationFile, readAnnotatedBeats } from "../../formats/wfdb/annotat
 import { readWfdbHeader } from "../../formats/wfdb/header.js";
 import { columnsWith, sureEcgColumns, surePpgColumns } from "../../recordings/columns.js";
 import { LIGHTS, meaningsOf } from "../../recordings/names.js";
+import { ifReadable } from "../if-readable.js";
 
 export const HEADER: RegExp = /\.hea$/i;
 /** By WFDB's convention, the labels that people made or checked. */
@@ -26,16 +27,6 @@ export interface Offer {
   /** Empty, so that the best of its leads is taken. */
   ecg?: object;
   beats?: string;
-}
-
-/** What `read` gives, or undefined for a file that it cannot read. */
-function ifReadable<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }
 
 /** The files that WFDB headers name: samples, and the headers of segments and layouts. None is a record by itself. */

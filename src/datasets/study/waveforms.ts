@@ -15,6 +15,7 @@ import { onePiece, resampleOnto } from "../../recordings/pieces.js";
 import { readSeries } from "../../recordings/series.js";
 import { bestLead } from "../ecg/best-lead.js";
 import { MIN_ECG_RATE_HZ } from "../ecg/reference.js";
+import { ifReadable } from "../if-readable.js";
 import { columnOf, type Given, type Host, recordingStartS, type Source, sourceOf } from "./sources.js";
 
 /** An accelerometer that covers less of the record than this gets a warning. */
@@ -40,31 +41,37 @@ function readWaveforms(host: Host, { file, isOwn, fs: given }: Source, columns: 
   return channels.map((samples) => ({ samples, fs, startS }));
 }
 
-const lastsAsLong = ({ samples, fs }: Waveform, { recording }: Host): boolean =>
-  Math.abs(samples.length / fs / durationS(recording.signal) - 1) <= 0.05;
+/** A column of the ECG, if beats can be looked for in it. */
+function readLead(host: Host, source: Source, column: number): Waveform & { column: number } {
+  const { file, isOwn } = source;
+  const lead = readWaveforms(host, source, [column])[0]!;
+  const { samples, fs } = lead;
+  if (fs < MIN_ECG_RATE_HZ) {
+    const cause = `its ECG has ${fs} Hz, and finding R peaks needs ${MIN_ECG_RATE_HZ}`;
+    throw fileError(file.path, cause, 'Give "beats" or "rates" instead.');
+  }
+  if (isOwn && source.fs === undefined && Math.abs(samples.length / fs / durationS(host.recording.signal) - 1) > 0.05) {
+    const cure = 'Store its rate beside it, give its "fs", or give "beats" instead.';
+    throw fileError(file.path, `at ${fs} Hz its ECG does not last as long as its PPG`, cure);
+  }
+  return { ...lead, column };
+}
 
 export async function readEcg(host: Host): Promise<Given> {
   const source = await sourceOf(host, "ecg");
   const { file, isOwn } = source;
   const leads = sureEcgColumns(file);
   const usual = columnOf(source, "ecg", leads);
-  const leadOf = (column: number): Waveform & { column: number } => ({
-    ...readWaveforms(host, source, [column])[0]!,
-    column,
-  });
-  const first = leadOf(usual);
-  const { fs } = first;
-  if (fs < MIN_ECG_RATE_HZ) {
-    const cause = `its ECG has ${fs} Hz, and finding R peaks needs ${MIN_ECG_RATE_HZ}`;
-    throw fileError(file.path, cause, 'Give "beats" or "rates" instead.');
+  // A monitor's record lists every lead that was ever on, so in a part of it some are empty.
+  function* readable(): Generator<ReturnType<typeof readLead>, undefined> {
+    for (const column of source.column === undefined ? leads : []) {
+      const lead = ifReadable(() => readLead(host, source, column));
+      if (lead) yield lead;
+    }
   }
-  if (isOwn && source.fs === undefined && !lastsAsLong(first, host)) {
-    const cure = 'Store its rate beside it, give its "fs", or give "beats" instead.';
-    throw fileError(file.path, `at ${fs} Hz its ECG does not last as long as its PPG`, cure);
-  }
-  const others = source.column === undefined ? leads.slice(1) : [];
-  const isSound = (lead: Waveform): boolean => lead.fs >= MIN_ECG_RATE_HZ && (!isOwn || lastsAsLong(lead, host));
-  const { beats: found, column, ...ecg } = bestLead(first, () => others.map(leadOf).filter(isSound));
+  const others = readable();
+  const first = others.next().value ?? readLead(host, source, usual);
+  const { beats: found, column, ...ecg } = bestLead(first, () => [...others]);
   if (column !== usual) {
     file.warnings.push(
       `The reference is from ${labelOf(file, column)}, as much of ${labelOf(file, usual)} is unusable.`,
@@ -76,7 +83,7 @@ export async function readEcg(host: Host): Promise<Given> {
     excluded: found.excluded.map((span) => ({ startS: span.startS + startS, endS: span.endS + startS })),
   };
   const isTailored = isOwn && source.fs === undefined;
-  const content = isTailored ? [] : [first.samples, [fs, first.startS]];
+  const content = isTailored ? [] : [first.samples, [first.fs, first.startS]];
   return { path: file.path, isOwn, isTailored, beats, ecg, content };
 }
 
