@@ -116,13 +116,14 @@ def packed(samples):
 
 def keywords(function, offered):
     """What the function declares after samples and fs, and the params that it has no way to receive."""
-    declared = list(inspect.signature(function).parameters.values())[2:]
+    parameters = inspect.signature(function).parameters
+    positional, declared = list(parameters)[:2], list(parameters.values())[2:]
     takes_any = any(parameter.kind == parameter.VAR_KEYWORD for parameter in declared)
     wanted = {parameter.name for parameter in declared}
     params = offered["params"]
     given = {name: value for name, value in {**params, **offered}.items() if name in wanted}
     if takes_any:
-        given.update(offered)
+        given.update({name: value for name, value in params.items() if name not in positional}, **offered)
     return given, [] if "params" in given else [name for name in params if name not in wanted]
 
 

@@ -57,6 +57,11 @@ describe.skipIf(!hasPython)("a Python function", () => {
     expect(warnings).toEqual([expect.stringContaining("did not get shift")]);
   });
 
+  test("gets each of its params through **kwargs", async () => {
+    const source = 'def detector(x, fs, **more): return [more.get("shift", 0), more["params"]["fs"]]';
+    expect(await timesOf(configOf(source, { params: { shift: 2, fs: 3 } }))).toEqual([2, 3]);
+  });
+
   test.skipIf(!hasNumpy)("gets and gives NumPy arrays", async () => {
     const source = `import numpy as np
 def detector(samples, fs):
@@ -100,6 +105,9 @@ def detector(samples, fs): return ${EVERY_SECOND}`;
     ["return [50, 100, 900]", /sample numbers: divide them by fs/],
     ["return [1000, 19000]", /milliseconds/],
     ['return [1, float("nan")]', /beats.1: .*NaN/],
+    ["return [0.5, 1.5], {}", /one flat list/],
+    ["return [False, True]", /true and false/],
+    ['return {"windows": [{"startS": 0, "endS": 9, "hrBpm": float("nan")}]}', /NaN is no answer.*None in Python/],
     ["return [2, 1]", /out of order/],
     ["pass", /returned None/],
     ["sys.exit(3)", /SystemExit: 3/],

@@ -15,6 +15,10 @@ import { userParams, workingFolder } from "../params.js";
 const MAX_OUTPUT_BYTES = 8 * 2 ** 20;
 /** A line such as "beat found" is logging, but "beat nan" and "hr 72,5" are answers that went wrong. */
 const ANSWER = /^(beat|hr)\s+([+-]?(?:\.?\d\S*|nan\S*|inf|infinity|none))$/i;
+/** Logging that may have been meant as an answer, such as "hr 72 bpm" or "BEAT: 120". */
+const NEAR_ANSWER = /\b(beat|hr)[\s:=,]*(?:[\w.]{1,20}\()?-?\.?\d/i;
+/** So many beats, under two samples apart, are no heart's at any sampling rate. */
+const CROWDED = { beats: 8, samplesApart: 2 };
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 const TIMEOUT_HINT =
@@ -41,6 +45,9 @@ function blockText({ samples, extraPpg, accel }: StreamBlock): string {
 /** The line protocol of docs/own-method.md. */
 class ProgramStream implements Stream {
   private opening: string;
+  private readonly answered = new Set<string>();
+  private readonly nearAnswers = new Map<string, string>();
+  private readonly beats = { count: 0, first: 0, last: 0 };
 
   constructor(
     private readonly program: LastingProgram,
@@ -73,10 +80,43 @@ class ProgramStream implements Stream {
     const timeoutHint = "without exiting. It must exit with 0 at the end of its input";
     await this.program.end({ onLine, timeoutS: this.timeoutS, timeoutHint });
     if (Object.keys(late).length > 0) this.setup.warn('What the stream announced after its last "ok" does not count.');
+    this.checkMeaning();
   }
 
   abort(): void {
     void this.program.kill();
+  }
+
+  /** Catches a program that kept the protocol, but would be scored on something that it did not mean. */
+  private checkMeaning(): void {
+    for (const [word, line] of this.nearAnswers) {
+      if (this.answered.has(word)) continue;
+      const form = word === "hr" ? '"hr 72.5"' : '"beat 120"';
+      this.setup.warn(
+        `The stream gave no "${word}" answer: "${line}" was taken for logging. An answer is a whole line such as ${form}.`,
+      );
+    }
+    const { count, first, last } = this.beats;
+    if (count >= CROWDED.beats && last - first < CROWDED.samplesApart * (count - 1)) {
+      throw new Error(
+        `the stream announced ${count} beats between samples ${first} and ${last}. These look like seconds or a count of beats: give each beat's sample number`,
+      );
+    }
+  }
+
+  private log(text: string): void {
+    this.program.log(text && `${text}\n`);
+    const shown = text.slice(0, 60);
+    const word = NEAR_ANSWER.exec(shown)?.[1]?.toLowerCase();
+    // Without its digits, the warning is the same for every record.
+    if (word && !this.nearAnswers.has(word)) this.nearAnswers.set(word, shown.replace(/\b\d[\d.]*/g, "…"));
+  }
+
+  private noteBeat(sample: number, answer: StreamAnswer): void {
+    if (this.beats.count++ === 0) this.beats.first = sample;
+    this.beats.last = sample;
+    answer.beats ??= [];
+    answer.beats.push(sample / this.setup.fs);
   }
 
   /** Adds one line to the answer, and says whether it was the last. */
@@ -84,16 +124,17 @@ class ProgramStream implements Stream {
     const text = line.trim();
     if (text === "ok") return true;
     const [, word, value = ""] = ANSWER.exec(text) ?? [];
-    if (word !== "beat" && word !== "hr") this.program.log(text && `${text}\n`);
-    else if (word === "hr" && /^none$/i.test(value)) answer.hrBpm = null;
+    if (word !== "beat" && word !== "hr") {
+      this.log(text);
+      return false;
+    }
+    this.answered.add(word);
+    if (word === "hr" && /^none$/i.test(value)) answer.hrBpm = null;
     else if (!DECIMAL.test(value)) {
       const cure = word === "hr" ? 'a rate such as "hr 72.5", or "hr none"' : 'a sample number such as "beat 120.5"';
       throw new Error(`said "${text.slice(0, 60)}", which is not a number. Give ${cure}`);
     } else if (word === "hr") answer.hrBpm = Number(value);
-    else {
-      answer.beats ??= [];
-      answer.beats.push(Number(value) / this.setup.fs);
-    }
+    else this.noteBeat(Number(value), answer);
     return false;
   }
 }

@@ -49,11 +49,22 @@ test.each([
   [shell("echo hr 72,5; echo ok"), /said "hr 72,5"/],
   [shell("echo beat 10; echo ok"), /sample 10 .* in the future/],
   [shell("echo beat 3; echo ok"), /out of order/],
+  [shell("i=$((i+1)); echo beat $i.5; echo ok"), /60 beats between samples 1.5 and 60.5. These look like seconds/],
   [["./build/hr"], /was not found; build it/],
   [["./package.json"], /make it executable/],
 ])("a program fails with its cause: %j", async (stream, message) => {
   const timeoutS = message.source.includes("timed out") ? 2 : 60;
   await expect(estimate(signal, resolveConfig({ stream, timeoutS }))).rejects.toThrow(message);
+});
+
+test.each([
+  ["echo hr 72 bpm", ['no "hr" answer: "hr … bpm" was taken for logging']],
+  ["echo BEAT: 3; echo hr 60", ['no "beat" answer: "BEAT: …"']],
+  ["echo 'beat np.int64(3)'", ['no "beat" answer']],
+  ["echo hr=72 ready; echo hr 72; echo thr 5; echo beat found", []],
+])("logging that looks like an answer that never came earns a warning: %s", async (says, expected) => {
+  const { warnings } = await estimate(signal, resolveConfig({ stream: shell(`${says}; echo ok`) }));
+  expect(warnings).toEqual(expected.map((text) => expect.stringContaining(text)));
 });
 
 const LINGERS = { "mine.json": JSON.stringify({ stream: shell("sleep 99 & echo $$ $! >pids; wait") }) };
