@@ -32,9 +32,24 @@ test.each([
   ["an unknown label", log(null, (v) => `A0: ${v}`)],
   ["long form", log("t,sensor,value", (v, ms) => [`${ms},temp,33`, `${ms},ppg,${v}`])],
   ["one row an event", log("t,ppg,temp", (v, ms) => [`${ms},,33`, `${ms},${v},`])],
+  ["names that hold numbers", log("stamp [ns];channel 0;channel 1;ambient", (v, ms) => `${ms};${v};7;3`)],
+  ["a tag beside the column of its name", log("EmotiBitTimestamp,TypeTag,PG", (v, ms) => `${ms},PG,${v}`)],
+  ["a row of units", log("Time\tGSR\tPPG\nms\tuS\tmV", (v, ms) => `${ms}\t2\t${v}`)],
+  ["decimal commas", log("t;ppg", (v, ms) => `${ms},5;${v},0`)],
+  ["labels and decimal commas", log(null, (v) => `temp=31,5; ir=${v},0`)],
+  ["long form with the key first", log("type;t;val", (v, ms) => [`EDA;${ms};2`, `BVP;${ms};${v}`])],
+  ["numbered channels", log("t,channel,ppg", (v, ms) => [`${ms},0,${v}`, `${ms},1,7`])],
+  ["an activity", log("t,type,ppg", (v, ms) => `${ms},${ms < 500 ? "sitting" : "walking"},${v}`)],
+  ["labels before spaces", log("IR 1, RED 1", (v) => `IR ${v}, RED 7`)],
   ["JSON Lines", log(null, (ppg, t) => JSON.stringify({ t, ppg }))],
 ])("finds the pulse in lines with %s", (_, text) => {
   expect(pulseOf(new SampleStream().push(text))).toEqual(PULSE);
+});
+
+test("a header is not garbled, and a later remark is no header", () => {
+  const stream = new SampleStream();
+  expect(pulseOf(stream.push("t,ir\n0,1\n1,2\n2,3\nError, sensor lost\n3,4\n"))).toEqual([1, 2, 3, 4]);
+  expect(stream.garbled).toBe(1);
 });
 
 test("gives further channels and the accelerometer, by label or by place", () => {

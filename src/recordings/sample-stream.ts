@@ -5,6 +5,7 @@ import { type Line, LineParser, MAX_LINE_CHARACTERS } from "../formats/rows/line
 import { chooseColumns } from "./choose.js";
 import { attempt } from "./clock.js";
 import { accelerometerColumns, requireColumns } from "./columns.js";
+import { HeadedLines, withDecimalPoints } from "./headed-lines.js";
 import { meaningsOf } from "./names.js";
 
 /** So many lines in a row with the same labels show what a stream holds, unless that is no PPG. */
@@ -50,6 +51,7 @@ export class SampleStream {
   /** The labels that were chosen, once they are. */
   choice: string | undefined;
   private readonly parser = new LineParser();
+  private readonly table = new HeadedLines();
   private partial = "";
   private waiting: Line[] = [];
   private picks: Picks | undefined;
@@ -74,7 +76,9 @@ export class SampleStream {
 
   private take(text: string): Sample[] {
     if (text.trim() === "") return [];
-    const line = this.parser.parse(text);
+    const plain = withDecimalPoints(text.slice(0, MAX_LINE_CHARACTERS));
+    const line = this.table.parse(plain) ?? this.parser.parse(plain);
+    if (this.samples === 0 && this.table.takeHeader(plain)) return [];
     if (text.length > MAX_LINE_CHARACTERS || !line.cells.some(isValue)) {
       this.garbled++;
       return [];
