@@ -63,7 +63,7 @@ async function analyze([given]: string[], options: AnalyzeOptions, io: Io): Prom
   if (options.json) printJson(io, analysis);
   else printTables(io, [analysisTable(analysis)]);
   for (const warning of analysis.warnings) warn(io, warning);
-  if (analysis.reason) tell(io, `${path}: no heart rate; ${analysis.reason}.`);
+  if (analysis.reason) tell(io, `${path}: no heart rate; ${analysis.reason.replace(/\.$/, "")}.`);
 
   const csvs: Record<string, string> =
     options.out === undefined ? {} : { ...estimateCsvs(estimate), "summary.csv": analysisCsv(analysis) };

@@ -4,12 +4,15 @@ import type { ChannelFile } from "./channels.js";
 import { type DataFile, GET_AGAIN, memoryFile } from "./file.js";
 import type { BundleFormat } from "./format.js";
 import { joinFiles } from "./join.js";
+import { statedRates } from "./stated-rates.js";
 import { openText } from "./text-formats.js";
 
 /** A million rows of four columns, which is as long as a sheet can be. */
 const MAX_XML_BYTES = 200_000_000;
 /** The library fills each sheet out to its last row and column. */
 const MAX_CELLS = 20_000_000;
+/** A sheet as short as this may hold the settings of the others. */
+const MAX_NOTE_ROWS = 50;
 
 function cellsSpanned(xml: string): number {
   let [rows, columns] = [0, 1];
@@ -58,15 +61,24 @@ async function openWorkbook(path: string, members: readonly Member[], archive?: 
   checkSize(path, members);
   const sheets: [string, ChannelFile][] = [];
   let refusal: InputError | undefined;
-  for (const { sheet, data } of await readSheets(archive)) {
-    const text = data.map((row) => `${row.map(asText).join("\t")}\n`).join("");
+  const all = await readSheets(archive);
+  const lineOf = (row: unknown[]): string => `${row.map(asText).join("\t")}\n`;
+  const notes = all.flatMap(({ data }) => (data.length <= MAX_NOTE_ROWS ? data.map(lineOf) : []));
+  for (const { sheet, data } of all) {
+    const text = data.map(lineOf).join("");
     if (!/\d/.test(text)) continue;
     try {
       const file = openText(memoryFile(path, Buffer.from(text)));
-      sheets.push([
-        sheet,
-        { ...file, channels: file.channels.map((channel) => ({ ...channel, length: channel.length ?? data.length })) },
-      ]);
+      const rates = statedRates(
+        notes,
+        file.channels.map(({ name }) => name),
+      );
+      const channels = file.channels.map((own, i) => ({
+        ...own,
+        length: own.length ?? data.length,
+        fs: own.fs ?? rates[i],
+      }));
+      sheets.push([sheet, { ...file, channels }]);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       refusal ??= error;

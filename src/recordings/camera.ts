@@ -27,7 +27,9 @@ export interface FilmedPulse {
   samples: Float64Array;
   /** Takes the same frames out of another colour. */
   keep(colour: Float64Array): Float64Array;
-  usesGreen: boolean;
+  /** Which of red, green and blue was taken, unless one was chosen. */
+  colour: number;
+  isSaturated: boolean;
   frames: CameraFrames;
   warnings: string[];
 }
@@ -84,8 +86,14 @@ export function readFrames(
 ): FilmedPulse {
   const [red, green] = colours as [Float64Array, Float64Array];
   const isSaturated = median(red.filter(Number.isFinite)) >= SATURATED && red.every((value) => !(value > 255));
-  const usesGreen = !chosen && isSaturated && !Array.isArray(gate) && pulseHeight(green, fps) > pulseHeight(red, fps);
-  const brightness = chosen ?? (usesGreen ? green : red);
+  const usesGreen = isSaturated && !Array.isArray(gate) && pulseHeight(green, fps) > pulseHeight(red, fps);
+  const colour = usesGreen
+    ? 1
+    : Math.max(
+        0,
+        colours.findIndex((values) => pulseHeight(values, fps) > 0),
+      );
+  const brightness = chosen ?? colours[colour]!;
   const height = pulseHeight(brightness, fps);
   const rejected = touchErrors(red, brightness, fps, height, gate);
   const rejectedFrames = rejected.filter(Boolean).length;
@@ -104,11 +112,12 @@ export function readFrames(
       `Uneven finger pressure: the brightness steps near ${times}. Rest the finger lightly and keep it still.`,
     );
   }
-  const keep = (colour: Float64Array): Float64Array => colour.map((value, i) => (rejected[i] ? Number.NaN : value));
+  const keep = (values: Float64Array): Float64Array => values.map((value, i) => (rejected[i] ? Number.NaN : value));
   return {
     samples: keep(brightness),
     keep,
-    usesGreen,
+    colour,
+    isSaturated,
     frames: { frames: red.length, rejectedFrames, brightness },
     warnings,
   };

@@ -100,6 +100,12 @@ describe("several optical channels", () => {
     expect((await read(JSON.stringify([{ samples }]))).signal.extraPpg).toHaveLength(2);
   });
 
+  test("a camera whose red and green are flat is read from blue", async () => {
+    expect((await read(log("ms,R,G,B", (v, ms) => `${ms},200,0,${150 - v / 100}`))).choices.column).toBe(
+      "B (red is flat)",
+    );
+  });
+
   test("a camera's other colours go along, without its rejected frames", async () => {
     const { signal } = await read(
       log("ms,R,G,B", (v, ms, i) => `${ms},${i === 500 ? 20 : 290 - v / 100},${150 - v / 100},0`),

@@ -59,13 +59,13 @@ type Rows = (column: number) => Float64Array;
 function filmedPulses({ file, clock }: Main, { pulses, colours }: Choice, rowsOf: Rows, options: ReadOptions): Pulses {
   const lights = colours.map((colour) => clock.pick(rowsOf(colour)));
   const chosen = options.column === undefined ? undefined : lights[colours.indexOf(pulses[0]!)];
-  const { samples, usesGreen, frames, keep, warnings } = readFrames(lights, chosen, clock.fs, options.gate);
-  const main = usesGreen ? colours[1]! : pulses[0]!;
+  const { samples, colour, isSaturated, frames, keep, warnings } = readFrames(lights, chosen, clock.fs, options.gate);
+  const main = chosen ? pulses[0]! : colours[colour]!;
   const extras = pulses.filter((i) => i !== main).map((i) => [i, clock.apply(keep(clock.pick(rowsOf(i))))] as const);
   warnings.push(...repairFaults(samples));
   return {
     ppg: clock.apply(samples),
-    label: labelOf(file, main) + (usesGreen ? " (red is saturated)" : ""),
+    label: labelOf(file, main) + (main === pulses[0] ? "" : ` (red is ${isSaturated ? "saturated" : "flat"})`),
     extras: new Map(extras),
     camera: { ...frames, brightness: clock.apply(frames.brightness) },
     warnings,

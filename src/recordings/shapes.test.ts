@@ -17,6 +17,15 @@ const STAMPED = {
     [`EDA;${ms / 1000};2.5`, `BVP;${ms / 1000};${v}`].map((line) => line.replaceAll(".", ",")),
   ),
   "long form without a header": log(null, (v, ms) => [`${ms}\tTEMP\t33.1`, `${ms}\tPPG\t${v}`]),
+  "two sensors that take turns": log("ms,side,ppg", (v, ms) => [`${ms},left,${v}`, `${ms + 10},right,${v + 1}`]),
+  "a packet of samples in each row": `ms,ppg0,ppg1,ppg2,ppg3\n${packets(4, (values, ms) => `${ms},${values}`).join("\n")}`,
+  "days as a spreadsheet counts them": log("time,ppg", (v, ms) => `${45_473.5 + ms / 86_400_000},${v}`),
+  "ESP-IDF's log in hexadecimal": log(null, (v, ms) => `I (${ms}) max: ir=0x${v.toString(16)}`),
+  "Shimmer's four rows of header": log(
+    "S1\tS1\tS1\nTimestamp\tGSR\tPPG_A13\nCAL\tCAL\tCAL\nms\tkOhms\tmV",
+    (v, ms) => `${ms}\t2\t${v}`,
+  ),
+  "an interval above the header": log("# Sample interval: 20 ms\nppg", (v) => v),
   "long form in blocks": log("t,variable,value", (_, ms) => `${ms},eda,2`) + log(null, (v, ms) => `${ms},ppg,${v}`),
   "long form by LED": log("ms,led,ppg", (v, ms) => [`${ms},nm850,${v}`, `${ms},nm660,${v - 5}`]),
   "long form with two keys": log("ms,sensor,channel,value", (v, ms) => [
@@ -36,7 +45,7 @@ const STAMPED = {
   ),
   "units and decimal commas": log("Zeit;PPG", (v, ms) => `${(ms / 1000).toFixed(2)} s;${v},0 V`.replace(".", ",")),
   "labels with =": log("Booting v1.2", (v, ms) => `t=${ms}, ir=${v}, temp=33.1`),
-  "labels in colour": log(null, (v, ms) => `\x1b[0;32mI (${ms}) max: t=${ms} ir=${v}\x1b[0m`),
+  "labels in colour": log(null, (v, ms) => `\x1b[0;32mI (${ms}) max: ir=${v}\x1b[0m`),
   "long form with a key in another case": log("ms,sensor,value", (v, ms, i) => [
     `${ms},${i === 9 ? "PPG " : "ppg"},${v}`,
     `${ms},eda,2`,
@@ -93,6 +102,8 @@ const UNSTAMPED = {
   "labels on lines of their own": log(null, (v) => [">red:7", `>ir:${v}`]),
   "labels with a rare line of status": log(null, (v, _, i) => [`IR: ${v}`, ...every(300, i, "Battery: 80%")]),
   "long form": log("sensor,value", (v, _, i) => [`ppg,${v}`, ...every(3, i, "temp,33")]),
+  "labels without line ends": PULSE.map((v) => `ir=${v} red=7`).join(" "),
+  "PulseSensor's lines": log(null, (v, _, i) => [`S${v}`, ...every(40, i, "B72\nQ833")]),
   "one line": PULSE.join(","),
   "one line with a name and a closing comma": `ppg,${PULSE.join(", ")},\n`,
   "one line of spaces under a title": `# Visit 2\n${PULSE.join(" ")}\n`,
@@ -180,6 +191,7 @@ test("Python's NaN in JSON is a gap", async () => {
 
 test.each([
   ["not valid JSON.*cut short", json({ ppg: PULSE }).slice(0, -9)],
+  ['"ppg" holds text such as "\\[1, 2', log("ms,ppg", (v, ms) => `${ms},"[1, 2, ${v}]"`)],
   ["no series of numbers", json({ name: "x", age: 3 })],
   ["limit of 1000 columns", `${Array(3000).fill(1)}\n`.repeat(100)],
 ])("names the cause: %s", async (cause, content) => {

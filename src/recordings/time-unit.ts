@@ -19,6 +19,10 @@ const UNITS: TimeUnit[] = [
 
 const MINUTES: TimeUnit = { name: "min", perSecond: 1 / 60, pattern: /\b(min|minutes?)\b/ };
 
+/** As Excel and MATLAB count dates. */
+const DAYS: TimeUnit = { name: "days", perSecond: 1 / 86_400, pattern: /\bdays?\b/ };
+const FIRST_SERIAL_DAY = 30_000;
+
 const MAX_EVENT_STEP_S = 100;
 
 export const SECONDS = UNITS[0]!;
@@ -70,6 +74,7 @@ export function timeUnit(
   // Ticks of a millisecond are common, but those of a watch crystal would pass for microseconds.
   const isTicks = /\bticks?\b/.test(words(name)) && possible[0]?.name !== "ms";
   if (possible.length === 1 && step !== 1 && !isTicks) return possible[0]!;
+  if (possible.length === 0 && origin > FIRST_SERIAL_DAY && givesRate(DAYS, MIN_RATE_HZ, MAX_RATE_HZ)) return DAYS;
   if (possible.length === 0 && step > 0) return step < 1 ? SECONDS : UNITS.at(-1)!;
   const reading = step === 1 ? "may count rows, seconds or milliseconds" : "fit no single unit";
   throw fileError(

@@ -2,6 +2,7 @@
 import { type Cell, Gatherer } from "./gatherer.js";
 import { cellOf } from "./line-parser.js";
 import { KEY_NAME } from "./long-form.js";
+import { runOn } from "./packets.js";
 
 const MAX_DEPTH = 16;
 const MAX_TABLES = 200;
@@ -27,19 +28,12 @@ function scalarCell(name: string, value: Json): Cell {
   };
 }
 
-/** Whether short lists run on from one to the next, as packets of samples do, or stand side by side, as channels. */
+/** Whether the lists in successive records are packets of samples, and not channels. */
 function arePackets(name: string, lists: readonly Json[][]): boolean {
   const width = lists[0]!.length;
   if (width > (/chan/i.test(name) ? MAX_NAMED_CHANNELS : MAX_CHANNELS)) return true;
   if (lists.filter(({ length }) => length !== width).length > lists.length / 10) return true;
-  let [along, across, down] = [0, 0, 0];
-  for (const [i, list] of lists.slice(1).entries()) {
-    const step = (a: Json, b: Json): number => Math.abs(Number(a) - Number(b)) || 0;
-    along += step(list[0], list[1]);
-    across += step(list[0], lists[i]!.at(-1));
-    down += step(list[0], lists[i]![0]);
-  }
-  return width > 1 && along < 0.75 * down && across < 0.75 * down;
+  return runOn(lists);
 }
 
 /** pandas saves a column as an object from row numbers or times to values. */

@@ -37,14 +37,27 @@ function hasDecimalCommas(head: readonly string[]): boolean {
   return pairs.filter((pair) => /\D0,|,0\d/.test(pair)).length > 2 && !pairs.some((pair) => /,.*,/.test(pair));
 }
 
+/** Each line with its number. Where its first label comes again, as without line ends, a new record starts. */
+function* recordsOf(file: DataFile): Generator<[text: string, place: number]> {
+  let place = 0;
+  for (const line of linesOf(file)) {
+    place++;
+    const label = /^\W{0,4}(\w{0,30}[a-z]\d? ?[=:[])/i.exec(line)?.[1];
+    const parts =
+      label && line.indexOf(label) !== line.lastIndexOf(label)
+        ? line.split(new RegExp(`(?<=[\\s,;|])(?=${label.replace("[", "\\[")})`))
+        : [line];
+    for (const part of parts) yield [part, place];
+  }
+}
+
 /** Lines such as `ir=123, red=456`, `IR:123` or `IR[123]`, with or without a clock before them. */
 export function openLabelled(file: DataFile, head: readonly string[]): Rows {
   const [parser, gatherer] = [new LineParser(), new Gatherer()];
   const hasCommas = hasDecimalCommas(head);
-  let [place, messages] = [0, 0];
+  let messages = 0;
   let hasBegun = false;
-  for (const text of linesOf(file)) {
-    place++;
+  for (const [text, place] of recordsOf(file)) {
     if (text.trim() === "" || isComment(text)) continue;
     const line = parser.parse(hasCommas ? text.replace(/(?<=\d),(?=\d)/g, ".") : text);
     const hasNumbers = numbersOf(line).length > 0;

@@ -14,7 +14,16 @@ const TOKEN = new RegExp(
   String.raw`(?:["']?(${LABEL})${ASSIGNS}(?![\p{L}_]\w{0,40}\s?[=:[]))?("[^"]{0,80}"|[^\s,;|>()[\]{}]+)`,
   "gu",
 );
-const COLOUR_CODE = /\p{Cc}\[[\d;]*m/gu;
+/** What terminals and common firmware write their own way. */
+const REWRITES: [own: RegExp, usual: string][] = [
+  [/\p{Cc}\[[\d;]*m/gu, ""],
+  // ESP-IDF's log.
+  [/^[EWIDV] \((\d+)\) /, "time_ms=$1 "],
+  // PulseSensor's sketch.
+  [/^S(\d+)$/, "signal=$1"],
+  [/^B(\d+)$/, "bpm=$1"],
+  [/^Q(\d+)$/, "ibi=$1"],
+];
 const WORD = /^[\p{L}_][\p{L}\d_.-]*$/u;
 const TAG = /^[\p{L}_][\w/-]*:$/u;
 
@@ -76,7 +85,10 @@ export class LineParser {
   private headers = new Map<number, string[]>();
 
   parse(line: string): Line {
-    const text = line.slice(0, MAX_LINE_CHARACTERS).replace(COLOUR_CODE, "").trim();
+    const text = REWRITES.reduce(
+      (plain, [own, usual]) => plain.replace(own, usual),
+      line.slice(0, MAX_LINE_CHARACTERS).trim(),
+    );
     const [prefix = "", bracket, clock, arrow] = CLOCK_PREFIX.exec(text) ?? [];
     const rest = text.slice(prefix.length);
     const { cells, hasPairs } = tokenize(rest.replace(/(^|[,;])(?=[,;])/g, "$1NaN"));

@@ -9,6 +9,8 @@ const NO_KEY_NAME = /status|state|quality|flag|valid|unit/i;
 const SIGNAL = /ppg|pleth|bvp|pulse|e[ck]g|(^|[^a-z])(eda|gsr|temp|resp|ir|red|green|acc(el[a-z]*)?|gyro?)([^a-z]|$)/i;
 const MIN_SWITCHES = 10;
 const MAX_NUMBERED_KEYS = 16;
+/** A key that changes in this share of the rows is sensors taking turns, whatever it calls them. */
+const TAKING_TURNS = 0.85;
 const LEVELS_APART = 5;
 
 interface Step {
@@ -54,8 +56,15 @@ function isKey(key: Column, columns: readonly Column[]): boolean {
   const codes = [...new Set(Array.from(key.sample))].filter(Number.isFinite);
   if (codes.length < 2 || codes.length > key.sample.length / 4 || NO_KEY_NAME.test(key.name)) return false;
   const { labels } = key;
-  const isNumberedKey = KEY_NAME.test(key.name) && codes.length <= MAX_NUMBERED_KEYS && codes.every(Number.isInteger);
+  const isNumberedKey =
+    KEY_NAME.test(key.name) &&
+    !/\d$/.test(key.name) &&
+    codes.length <= MAX_NUMBERED_KEYS &&
+    codes.every(Number.isInteger);
   if (!labels && !isNumberedKey) return false;
+  const switches = Array.from(key.sample).filter((code, row) => Math.abs(code - key.sample[row - 1]!) > 0).length;
+  const takesTurns = switches > TAKING_TURNS * key.sample.length && codes.length <= MAX_NUMBERED_KEYS;
+  if (takesTurns && (labels || SURE_KEY_NAME.test(key.name))) return true;
   const values = columns.filter((column) => column !== key && !column.labels);
   // Where a column is itself named for a signal, a text beside it may as well be an activity or a traffic light.
   const namesSignals =

@@ -1,6 +1,7 @@
 import type { ChannelFile } from "../channels.js";
 import { joinFiles } from "../join.js";
 import { keyColumn } from "./long-form.js";
+import { unpacked } from "./packets.js";
 import { type Column, NumberList, type Rows, rowsInMemory } from "./rows.js";
 
 const RATE_COLUMN = /^(fs|srate|sampl[a-z]*[ _]?(rate|freq[a-z]*))[\W_]*(hz)?\W*$/i;
@@ -51,9 +52,19 @@ function rateInColumn(columns: readonly Column[]): number | undefined {
   return rates.size === 1 ? [...rates][0] : undefined;
 }
 
+/** A column of text with digits in it may have been meant as numbers. */
+function describeText(columns: readonly Column[]): string | undefined {
+  const { name, labels } = columns.findLast((column) => /\d/.test(column.labels?.texts[0] ?? "")) ?? {};
+  const example = labels?.texts[0]?.slice(0, 30).replace(/\p{Cc}/gu, "?");
+  return (
+    example && `${name ? `"${name}"` : "One column"} holds text such as "${example}". Save one number in each cell.`
+  );
+}
+
 /** The signals in rows: long form is split by its key, and other text is left out. */
-export function signalsOf(rows: Rows): ChannelFile {
-  const isNarrow = rows.channels.length <= MAX_COMPARED_COLUMNS;
+export function signalsOf(found: Rows): ChannelFile {
+  const isNarrow = found.channels.length <= MAX_COMPARED_COLUMNS;
+  const rows = isNarrow ? unpacked(found) : found;
   const key = isNarrow ? keyColumn(rows.channels) : -1;
   if (key >= 0) return splitByKey(rows, key);
   const numeric = rows.channels.filter(({ labels }) => !labels);
@@ -65,6 +76,7 @@ export function signalsOf(rows: Rows): ChannelFile {
   return {
     ...rows,
     channels,
+    unreadable: describeText(rows.channels),
     isOneLog: channels.some((channel) => channel.isSparse),
     read: (indices) => rows.read(indices.map((i) => rows.channels.indexOf(numeric[i]!))),
   };

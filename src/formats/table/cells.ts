@@ -38,6 +38,7 @@ function finiteOrMissing(text: string): number {
 export function parseNumber(cell: string, decimal: DecimalMark): number | undefined {
   if (PLAIN.test(cell) && decimal === ".") return finiteOrMissing(cell);
   let text = tidy(cell);
+  if (/^0x[\da-f]{1,8}$/i.test(text)) return Number(text);
   if (GROUPED[decimal].test(text)) text = text.replace(decimal === "." ? /[^\d.+-]/g : /[^\d,+-]/g, "");
   if (decimal === ",") text = text.replace(",", ".");
   if (!PLAIN.test(text)) return MISSING.test(text) ? Number.NaN : undefined;

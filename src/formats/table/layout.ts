@@ -18,7 +18,7 @@ export interface Layout extends Dialect {
 }
 
 const UNIT =
-  /^[[(]?\s*(|-|[mµμun]?s|sec(onds?)?|[mµμu]?v|a\.?u\.?|n\.?u\.?|bpm|hz|g|%|counts?|ticks|no_units|adc|raw|units?\d*|mmhg|pm|m\/s.*)\s*[\])]?$/i;
+  /^[[(]?\s*(|-|[mµμun]?s|m?sec(s|onds?)?|m?volts|[mµμu]?v|a\.?u\.?|n\.?u\.?|bpm|hz|g|%|counts?|ticks|no[ _]units|adc|raw|units?\d*|mmhg|pm|m\/s.*)\s*[\])]?$/i;
 
 const DAY_S = 86_400;
 
@@ -85,7 +85,8 @@ function columnNames(preamble: readonly string[], kinds: readonly CellKind[], de
       (cells) =>
         cells.some(Boolean) && cells.length >= width - 1 && (width < 2 || cells.filter(Boolean).length >= width / 2),
     )
-    .filter((cells) => !cells.every((cell) => /^[-=_*]*$/.test(cell)));
+    // A rule under the names, or Shimmer's row that says which are calibrated.
+    .filter((cells) => !cells.every((cell) => /^([-=_*]*|RAW|(UN)?CAL)$/.test(cell)));
   const last = candidates.at(-1) ?? [];
   const isUnit = (cell: string): boolean => UNIT.test(cell) || /^[[(].*[\])]$/.test(cell);
   const above = candidates.at(-2);
