@@ -39,6 +39,20 @@ test("the public exports", () => {
   `);
 });
 
+test("a wrong argument gives an InputError, from every export", async () => {
+  const functions = Object.entries(library).filter(
+    ([name, value]) => typeof value === "function" && /^[a-z]/.test(name),
+  );
+  const others = [];
+  for (const [name, call] of functions) {
+    for (const args of [[], [null], [5, 5, 5], [{}, {}, {}], ["zz", "zz"], [[], null, null]]) {
+      const error = await (async () => void (await call(...args)))().catch((thrown) => thrown);
+      if (error && !(error instanceof library.InputError)) others.push(`${name}(${JSON.stringify(args)}): ${error}`);
+    }
+  }
+  expect([functions.length > 20, others]).toEqual([true, []]);
+});
+
 test("imports point only towards the lower layers", () => {
   const layers = [
     "core",

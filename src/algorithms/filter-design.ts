@@ -62,6 +62,9 @@ export function designFilter(
   params: Record<string, unknown> = {},
   decimals?: number,
 ): FilterDesign {
+  if (typeof type !== "string" || !(fs > 0) || typeof params !== "object" || !params) {
+    throw new InputError('designFilter takes a type such as "butterworth", the rate in Hz, and its parameters.');
+  }
   const names = type.split("+");
   for (const name of names) if (!Object.hasOwn(DESIGNS, name)) throw unknownName("filter", name, Object.keys(DESIGNS));
   const taken = names.flatMap((name) => DESIGNS[name]!.shown);

@@ -1,3 +1,4 @@
+import { InputError } from "./errors.js";
 import { firstIndex, type Span, TIME_EPSILON_S } from "./spans.js";
 
 /** What the preset `guess` always answers. Its error is the one that no skill earns. */
@@ -44,7 +45,10 @@ export interface Estimate {
 
 /** Beats at ascending times, with every interval kept for which `keep` holds. */
 export function beatsAt(timesS: readonly number[], keep: (fromS: number, toS: number) => boolean = () => true): Beat[] {
-  return timesS.map((timeS, i) =>
+  if (typeof timesS?.map !== "function" || typeof keep !== "function")
+    throw new InputError("beatsAt takes a list of times in seconds.");
+  // A typed array would map its beats to numbers.
+  return [...timesS].map((timeS, i) =>
     i === 0
       ? { timeS, intervalS: null, kept: false }
       : { timeS, intervalS: timeS - timesS[i - 1]!, kept: keep(timesS[i - 1]!, timeS) },

@@ -1,3 +1,4 @@
+import { InputError } from "./errors.js";
 import { beatsAt, rateFromBeats } from "./estimate.js";
 import type { Signal } from "./signal.js";
 import { type Span, slidingWindows, touches } from "./spans.js";
@@ -89,5 +90,8 @@ export function windowsOf({ timesS, excluded }: ReferenceBeats, durationS: numbe
 
 /** Every part of a reference, from one list of beats. */
 export function referenceFromBeats(beats: ReferenceBeats, durationS: number): Reference {
+  if (typeof beats?.timesS?.map !== "function" || !Array.isArray(beats.excluded) || !Number.isFinite(durationS)) {
+    throw new InputError("referenceFromBeats takes { timesS, excluded }, two lists, and the duration in seconds.");
+  }
   return { rates: ratesOf(beats), windows: windowsOf(beats, durationS), beats, heartbeats: beats };
 }
