@@ -21,6 +21,12 @@ test("only a config that asks for one, or has a user's stream, gets an input", (
   });
 });
 
+test("a detector's stage may be the whole config", () => {
+  const detector = { type: "python", path: "mine.py", params: { k: 1 }, timeoutS: 5 };
+  const own = { name: "mine", input: { fs: 25 } };
+  expect(resolveConfig({ ...own, ...detector })).toEqual(resolveConfig({ ...own, detector }));
+});
+
 test.each([
   [{ stream: "./build/hr" }, /a program in a list/],
   [{ stream: ["a"], command: ["b"] }, /either "stream" or "command"/],

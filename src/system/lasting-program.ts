@@ -3,6 +3,8 @@ import { resolve as resolvePath, sep } from "node:path";
 import { type Child, describeExit, startChild, startError } from "./children.js";
 
 const KEPT_LOG_CHARACTERS = 600;
+/** For one exchange. An answer may be far longer, but a program that logs this much is in a loop. */
+const MAX_ERROR_OUTPUT_BYTES = 16 * 2 ** 20;
 /** How long the output of a program that has exited may take to arrive. A daemon of its own may hold it open. */
 const DRAIN_MS = 1000;
 
@@ -10,7 +12,7 @@ export interface LastingOptions {
   /** What messages call it. */
   name: string;
   cwd?: string;
-  /** For one exchange, on both outputs together. */
+  /** For one exchange, on either output. */
   maxOutputBytes: number;
   onErrorOutput?(text: string): void;
 }
@@ -38,7 +40,7 @@ export class LastingProgram {
   private fault: Error | undefined;
   private ending: { code: number | null; signal: string | null } | undefined;
   private unread = "";
-  private outputBytes = 0;
+  private outputBytes = { answer: 0, log: 0 };
   private logged = "";
 
   constructor(
@@ -48,13 +50,14 @@ export class LastingProgram {
     this.child = startChild(command, options.cwd);
     const { process: child } = this.child;
     child.stdout.setEncoding("utf8").on("data", (text: string) => {
-      if (!this.count(text)) return;
+      if (!this.count("answer", text, options.maxOutputBytes)) return;
       this.unread += text;
       if (text.includes("\n")) this.readLines();
     });
     child.stderr.setEncoding("utf8").on("data", (text: string) => {
       this.log(text);
-      if (this.count(text)) options.onErrorOutput?.(text);
+      if (this.count("log", text, Math.min(options.maxOutputBytes, MAX_ERROR_OUTPUT_BYTES)))
+        options.onErrorOutput?.(text);
     });
     child.on("error", (error) => this.stop(startError(options.name, error)));
     child.on("exit", () => setTimeout(() => this.closeOutputs(), DRAIN_MS).unref());
@@ -116,7 +119,7 @@ export class LastingProgram {
       const settle = (error?: Error): void => {
         clearTimeout(timer);
         this.waiting = undefined;
-        this.outputBytes = 0;
+        this.outputBytes = { answer: 0, log: 0 };
         if (error) reject(error);
         else resolve();
       };
@@ -125,10 +128,9 @@ export class LastingProgram {
     });
   }
 
-  private count(text: string): boolean {
-    const { maxOutputBytes } = this.options;
-    this.outputBytes += text.length;
-    if (this.outputBytes > maxOutputBytes)
+  private count(output: "answer" | "log", text: string, maxOutputBytes: number): boolean {
+    this.outputBytes[output] += text.length;
+    if (this.outputBytes[output] > maxOutputBytes)
       this.fail(`printed more than ${maxOutputBytes / 2 ** 20} MB without an answer`);
     return !this.fault;
   }

@@ -21,6 +21,8 @@ const stageInput = z.union([z.string(), z.looseObject({ type: z.string().optiona
   error: 'expected a stage such as {"type": "none"}',
 });
 
+const SHORT_FOR_DETECTOR = ["command", "params", "blockS", "timeoutS"];
+
 const STREAM_SHAPE = 'expected a program in a list, such as ["./build/hr"], or a JavaScript module';
 
 /** The outer shape of a config. What is inside each slot is checked against its own stage. */
@@ -114,9 +116,18 @@ function resolveInput(
   return validate(inputSchema, { ...defaults, ...given }, source, ["input"]);
 }
 
+/** A detector's stage may stand as the whole config, beside any of the keys that are the config's own. */
+function withDetectorInSlot(value: unknown): unknown {
+  if (typeof (value as StageConfig | undefined)?.type !== "string" || "detector" in (value as object)) return value;
+  const isOwn = (key: string): boolean => key in configFileSchema.shape && !SHORT_FOR_DETECTOR.includes(key);
+  const part = (own: boolean): object =>
+    Object.fromEntries(Object.entries(value as object).filter(([key]) => isOwn(key) === own));
+  return { ...part(true), detector: part(false) };
+}
+
 /** Checks a config and fills in every default. `source` names it in errors. */
 export function resolveConfig(value: unknown, source = "config", defaultName = "custom"): Config {
-  const input = validate(configFileSchema, value, source) as ConfigInput;
+  const input = validate(configFileSchema, withDetectorInSlot(value), source) as ConfigInput;
   const given = detectorIn(input, source);
   if (input.extends !== undefined && !Object.hasOwn(PRESETS, input.extends)) {
     throw new InputError(`${source}: extends: ${describeUnknown("preset", input.extends, Object.keys(PRESETS))}`);

@@ -113,7 +113,7 @@ def detector(samples, fs): return ${EVERY_SECOND}`;
     ["sys.exit(3)", /SystemExit: 3/],
     ["input()", /EOFError/],
     ["os.abort()", /ended by SIGABRT/],
-    ['while True: os.write(1, b"y" * 99999)', /printed more than/],
+    ['while True: os.write(1, b"y" * 99999)', /printed more than 16 MB/],
   ])("fails with its cause: %s", async (body, message) => {
     vi.spyOn(process.stderr, "write").mockReturnValue(true);
     const config = configOf(`import os, sys\ndef detector(samples, fs):\n    ${body}`);

@@ -17,6 +17,8 @@ const MAX_OUTPUT_BYTES = 8 * 2 ** 20;
 const ANSWER = /^(beat|hr)\s+([+-]?(?:\.?\d\S*|nan\S*|inf|infinity|none))$/i;
 /** Logging that may have been meant as an answer, such as "hr 72 bpm" or "BEAT: 120". */
 const NEAR_ANSWER = /\b(beat|hr)[\s:=,]*(?:[\w.]{1,20}\()?-?\.?\d/i;
+/** In a shorter piece, a stream may rightly have nothing to say. */
+const ANSWERS_WITHIN_S = 10;
 /** So many beats, under two samples apart, are no heart's at any sampling rate. */
 const CROWDED = { beats: 8, samplesApart: 2 };
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
@@ -45,6 +47,7 @@ function blockText({ samples, extraPpg, accel }: StreamBlock): string {
 /** The line protocol of docs/own-method.md. */
 class ProgramStream implements Stream {
   private opening: string;
+  private samplesGiven = 0;
   private readonly answered = new Set<string>();
   private readonly nearAnswers = new Map<string, string>();
   private readonly beats = { count: 0, first: 0, last: 0 };
@@ -61,6 +64,7 @@ class ProgramStream implements Stream {
     const answer: StreamAnswer = {};
     const request = this.opening + blockText(block);
     this.opening = "";
+    this.samplesGiven += block.samples.length;
     await this.program.exchange(request, {
       onLine: (line) => this.read(line, answer),
       timeoutS: this.timeoutS,
@@ -90,7 +94,7 @@ class ProgramStream implements Stream {
   /** Catches a program that kept the protocol, but would be scored on something that it did not mean. */
   private checkMeaning(): void {
     for (const [word, line] of this.nearAnswers) {
-      if (this.answered.has(word)) continue;
+      if (this.answered.has(word) || this.samplesGiven < ANSWERS_WITHIN_S * this.setup.fs) continue;
       const form = word === "hr" ? '"hr 72.5"' : '"beat 120"';
       this.setup.warn(
         `The stream gave no "${word}" answer: "${line}" was taken for logging. An answer is a whole line such as ${form}.`,
