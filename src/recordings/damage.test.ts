@@ -87,6 +87,12 @@ describe("a counter that wraps", () => {
   });
 });
 
+test("values that wrap round their range earn a warning, and stay as they are", async () => {
+  const wrapped = Array.from({ length: 5000 }, (_, i) => Math.round(2000 + 2500 * Math.sin(i / 33) + 4096) % 4096);
+  const { signal, warnings } = await read(wrapped.join("\n"), { fs: 250, polarity: "up" });
+  expect([[...signal.ppg], warnings]).toEqual([wrapped, [expect.stringMatching(/wrap round/)]]);
+});
+
 describe("pieces", () => {
   const HOURS_MS = 10 * 3_600_000;
   const sittings = stamped((ms) => iso(ms < 12_000 ? ms : ms + HOURS_MS), "time,ppg");

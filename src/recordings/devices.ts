@@ -26,7 +26,7 @@ const DEVICES: Record<string, Device> = {
     ],
   },
   Shimmer: {
-    mark: /shimmer|\bcal$/,
+    mark: /shimmer|\binternal adc|\bcal$/,
     terms: [
       [/\bppg ?to ?hr\b/, "hr"],
       [/\b(int|internal) adc a1[23]\b/, "optical"],

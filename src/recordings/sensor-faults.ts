@@ -54,11 +54,27 @@ function cutContactLeaps(samples: Float64Array, fs: number): number {
   return leaps.length;
 }
 
+const WRAP_SHARE_OF_RANGE = 0.9;
+const MIN_WRAPS = 6;
+
+/** The steps from one end of the signal's range to the other, as when its values overflow their bits. */
+function countWraps(samples: Float64Array): number {
+  const { min, max } = extent(samples);
+  const limit = WRAP_SHARE_OF_RANGE * (max - min);
+  let count = 0;
+  for (let i = 1; i < samples.length; i++) if (Math.abs(samples[i]! - samples[i - 1]!) > limit) count++;
+  return count;
+}
+
 /** Repairs in place, and says what it did. Without `fs`, leaps stay: a camera has its own test of contact. */
 export function repairFaults(samples: Float64Array, fs?: number): string[] {
   const wild = tameWildSamples(samples);
   const leaps = fs === undefined ? 0 : cutContactLeaps(samples, fs);
+  const wraps = countWraps(samples);
   return [
+    wraps >= MIN_WRAPS &&
+      `The values jump across their whole range ${wraps} times, as when they wrap round. That was not repaired, ` +
+        "and may give false beats.",
     wild > 0 && `${wild} wild ${wild === 1 ? "sample was" : "samples were"} replaced from the neighbouring ones.`,
     leaps > 0 && "The level leaps, as when the sensor loses contact; those moments are gaps.",
   ].filter((warning) => warning !== false);
