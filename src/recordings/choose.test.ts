@@ -34,6 +34,7 @@ test.each([
   ["rest.ppg,run.ppg", "rest.ppg"],
   ["ambient,ppg_ambient_subtracted", "ppg_ambient_subtracted"],
   ["time,ppg_artifacts_removed", "ppg_artifacts_removed"],
+  ["PPG (LED off),ppg_bg,PPG (LED on)", "PPG (LED on)"],
   ["Pulse,SpO2,PLTH", "PLTH"],
   ["wave [mmHg],pulse (bpm),finger [V]", "finger [V]"],
   ["cardiac,respiratory,trigger", "cardiac"],

@@ -3,7 +3,7 @@ import { extent } from "../dsp/statistics.js";
 import type { ChannelFile } from "../formats/channels.js";
 import { counterColumn, isStamps, labelOf, timeColumn } from "./columns.js";
 import { onePiece, type Piece } from "./pieces.js";
-import { ownRows, pick } from "./rows.js";
+import { emptyFillers, ownRows, pick } from "./rows.js";
 import { stampedClock } from "./stamped-clock.js";
 import { unwrap } from "./stamps.js";
 import { asUnixTime, timeUnit } from "./time-unit.js";
@@ -141,6 +141,7 @@ export function readClocked(
   if (!values[0]!.some(Number.isFinite)) {
     throw fileError(file.path, `"${labelOf(file, column)}" holds no numbers`, "Choose another with --column.");
   }
+  if (!file.hasFixedRates) emptyFillers(values[0]!);
   const rows = ownRows(values[0]!, stamps, file.channels[column]!.isSparse);
   const own = (all: Float64Array): Float64Array => pick(all, rows);
   const timing = timingOf(file, column, stamps ? time : -1, own(values[0]!), stamps && own(stamps), given);

@@ -104,8 +104,13 @@ export function timeColumn(file: ChannelFile, of?: number): number {
   // In "ppg.1" the name is the group's, and says nothing of the column.
   const isUnnamed = (i: number): boolean =>
     meaningsOf(file)[i]!.role === "unknown" || /^\d+$/.test(meaningsOf(file)[i]!.leaf);
+  const isClean = (i: number): boolean =>
+    stepsOf(channels[i]!).every((step) => step >= 0) && !/\b(ticks|no units)\b/.test(meaningsOf(file)[i]!.words);
+  const isMoving = (i: number): boolean =>
+    isNamedAsTime(file, i) && !channels[i]!.isClock && stepsOf(channels[i]!).some(Boolean);
   const tests = [
-    (i: number): boolean => isNamedAsTime(file, i) && !channels[i]!.isClock && stepsOf(channels[i]!).some(Boolean),
+    (i: number): boolean => isMoving(i) && isClean(i),
+    isMoving,
     (i: number): boolean => channels[i]!.isClock === true,
     (i: number): boolean => isNamedAsTime(file, i),
     (i: number): boolean => isUnnamed(i) && risesSteadily(channels[i]!) && !isCounter(file, i),

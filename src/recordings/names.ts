@@ -21,7 +21,7 @@ const PPG =
 const ECG = /\b(e[ck]g\d*|electrocardio\w*)\b/;
 const ECG_LEAD = /\b(i{1,3}|v\d?|av[rlf]|mli{1,3}|mcl\d?)\b/;
 const ACCELERATION = /\b(acc(el\w*|l)?\d*[xyz]?|[xyz]acc\w*|a[xyz])\b|^a [xyz]$/;
-const AMBIENT = /\b(amb(ient\w*)?|dark|aled|background)\d*\b/;
+const AMBIENT = /\b(amb(ient\w*)?|dark|aled|background|bg|leds? off)\d*\b/;
 const CORRECTED = /subtract|minus|cancel|correct|remov/;
 const OTHER =
   /\b(resp\w*|co2|abp|art|cvp|n?ibp|bp|pap|icp|eda|gsr|eeg|emg|eog|imp|temp\w*|spo2|acc\w*|gyr\w*|mag|magneto\w*|g[xyz]|quality|sqi|flags?|labels?|peaks?|onsets?|artif\w*|markers?|trigger|status|batt\w*|index|idx|unnamed|id|n ?seq|packet\w*)\b/;

@@ -1,8 +1,12 @@
 // Which rows of a table are a column's own, where several sensors share the table.
-import { median } from "../dsp/statistics.js";
+import { extent, median } from "../dsp/statistics.js";
 import { usualStep } from "./stamps.js";
 
 const MIN_HOLES = 5;
+const FILLERS = [0, -1, -999, -9999];
+const JUDGED_ROWS = 1000;
+/** Rarer ones are wild samples, and are replaced from their neighbours. */
+const MIN_FILLER_SHARE = 0.1;
 const SAMPLED_HOLES = 1000;
 
 export function countFilled(values: Float64Array): number {
@@ -36,6 +40,17 @@ function holesTakeNoTime(filled: Uint32Array, stamps: Float64Array | undefined):
   const own = pick(stamps, filled);
   const across = Float64Array.from(afterHoles.subarray(0, SAMPLED_HOLES), (i) => own[i]! - own[i - 1]!);
   return afterHoles.length > 0.5 * filled.length || isOneStep(median(across), usualStep(own));
+}
+
+/** Some loggers fill another sensor's rows with 0 or −1. Where that lies far from all samples, it becomes NaN in place. */
+export function emptyFillers(values: Float64Array): void {
+  const head = values.subarray(0, JUDGED_ROWS);
+  const filler = FILLERS.find((mark) => {
+    const { min, max } = extent(head.filter((value) => value !== mark));
+    const runs = head.filter((value, i) => value === mark && head[i - 1] !== mark).length;
+    return runs > MIN_FILLER_SHARE * head.length && max > min && Math.max(min - mark, mark - max) > max - min;
+  });
+  for (let i = 0; filler !== undefined && i < values.length; i++) if (values[i] === filler) values[i] = Number.NaN;
 }
 
 /** The rows that are samples of `values`, lost ones included. Undefined if all are. */

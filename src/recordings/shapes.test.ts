@@ -26,6 +26,14 @@ const STAMPED = {
     (v, ms) => `${ms}\t2\t${v}`,
   ),
   "an interval above the header": log("# Sample interval: 20 ms\nppg", (v) => v),
+  "zeros in another sensor's rows": log("ms,ppg,eda", (v, ms) => [`${ms},${v},0`, `${ms + 7},0,2`]),
+  "a jittering time beside a clean one": log(
+    "rx_time,device_time_ms,ppg",
+    (v, ms, i) => `${ms + 50 * (i % 2)},${ms},${v}`,
+  ),
+  "a colon before the milliseconds": log("time,ppg", (v, ms) => `${iso(ms).slice(11, -1).replace(".", ":")},${v}`),
+  ".NET ticks": log("time,ppg", (v, ms) => `${638_766_774_000_000_000n + BigInt(ms) * 10_000n},${v}`),
+  "a JSON matrix of packets": json({ fs: FS, ppg: packets(20, (values) => values) }),
   "long form in blocks": log("t,variable,value", (_, ms) => `${ms},eda,2`) + log(null, (v, ms) => `${ms},ppg,${v}`),
   "long form by LED": log("ms,led,ppg", (v, ms) => [`${ms},nm850,${v}`, `${ms},nm660,${v - 5}`]),
   "long form with two keys": log("ms,sensor,channel,value", (v, ms) => [

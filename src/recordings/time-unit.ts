@@ -7,7 +7,8 @@ import { usualStep } from "./stamps.js";
 export interface TimeUnit {
   name: string;
   perSecond: number;
-  pattern: RegExp;
+  /** How a column's name says it. */
+  pattern?: RegExp;
 }
 
 const UNITS: TimeUnit[] = [
@@ -20,7 +21,8 @@ const UNITS: TimeUnit[] = [
 const MINUTES: TimeUnit = { name: "min", perSecond: 1 / 60, pattern: /\b(min|minutes?)\b/ };
 
 /** As Excel and MATLAB count dates. */
-const DAYS: TimeUnit = { name: "days", perSecond: 1 / 86_400, pattern: /\bdays?\b/ };
+const DAYS: TimeUnit = { name: "days", perSecond: 1 / 86_400 };
+const DOTNET_TICKS: TimeUnit = { name: ".NET ticks", perSecond: 1e7 };
 const FIRST_SERIAL_DAY = 30_000;
 
 const MAX_EVENT_STEP_S = 100;
@@ -28,7 +30,7 @@ const MAX_EVENT_STEP_S = 100;
 export const SECONDS = UNITS[0]!;
 
 export function unitInName(name: string): TimeUnit | undefined {
-  return [...UNITS, MINUTES].find(({ pattern }) => pattern.test(words(name)));
+  return [...UNITS, MINUTES].find(({ pattern }) => pattern?.test(words(name)));
 }
 
 /** From 1998 to 2096. */
@@ -64,6 +66,9 @@ export function timeUnit(
     perSecond / step >= 0.999 * low && perSecond / step <= 1.001 * high;
   const unix = UNITS.find((unit) => isUnixTime(origin / unit.perSecond) && givesRate(unit, 0.1, MAX_RATE_HZ));
   if (unix) return unix;
+
+  // Polar's nanoseconds since 2000 are numbers of the same size, but none of its sensors is that fast.
+  if (origin > 6.3e17 && origin < 6.6e17 && givesRate(DOTNET_TICKS, MIN_RATE_HZ, MAX_RATE_HZ)) return DOTNET_TICKS;
 
   const possible = UNITS.filter((unit) => givesRate(unit, MIN_RATE_HZ, MAX_RATE_HZ));
   // Values of bpm once a second would also pass for a moment of waveform in the next finer unit.

@@ -124,6 +124,11 @@ export class JsonTables {
   private addList(list: readonly Json[], path: string, outer: readonly Cell[], depth: number): void {
     if (depth >= MAX_DEPTH) return;
     const [first, second] = list;
+    const head = list.slice(0, SURVEYED_RECORDS);
+    if (Array.isArray(first) && first.length > 2 && head.every(Array.isArray) && runOn(head)) {
+      this.addList(list.flat(), path, outer, depth + 1);
+      return;
+    }
     if (Array.isArray(first) && first.length > Math.max(list.length, MAX_CHANNELS)) {
       for (const [i, line] of list.entries())
         if (Array.isArray(line)) this.addList(line, dotted(path, `${i + 1}`), outer, depth + 1);

@@ -3,6 +3,7 @@ import type { Column } from "./rows.js";
 
 export const KEY_NAME =
   /sensor|channel|signal|variable|stream|metric|measure|modality|param|type|tag|kind|source|name|key/i;
+const isNamedKey = ({ name }: Column): boolean => KEY_NAME.test(name) || /^id$/i.test(name);
 const SURE_KEY_NAME = /sensor|channel|variable|stream|metric|measure|modality/i;
 const PERSON = /subject|participant|patient|person|user|device/i;
 const NO_KEY_NAME = /status|state|quality|flag|valid|unit/i;
@@ -57,10 +58,7 @@ function isKey(key: Column, columns: readonly Column[]): boolean {
   if (codes.length < 2 || codes.length > key.sample.length / 4 || NO_KEY_NAME.test(key.name)) return false;
   const { labels } = key;
   const isNumberedKey =
-    KEY_NAME.test(key.name) &&
-    !/\d$/.test(key.name) &&
-    codes.length <= MAX_NUMBERED_KEYS &&
-    codes.every(Number.isInteger);
+    isNamedKey(key) && !/\d$/.test(key.name) && codes.length <= MAX_NUMBERED_KEYS && codes.every(Number.isInteger);
   if (!labels && !isNumberedKey) return false;
   const switches = Array.from(key.sample).filter((code, row) => Math.abs(code - key.sample[row - 1]!) > 0).length;
   const takesTurns = switches > TAKING_TURNS * key.sample.length && codes.length <= MAX_NUMBERED_KEYS;
@@ -79,6 +77,6 @@ function isKey(key: Column, columns: readonly Column[]): boolean {
 
 /** −1 if every row is of the same signals. */
 export function keyColumn(columns: readonly Column[]): number {
-  const named = columns.findIndex((column) => KEY_NAME.test(column.name) && isKey(column, columns));
+  const named = columns.findIndex((column) => isNamedKey(column) && isKey(column, columns));
   return named >= 0 ? named : columns.findIndex((column) => column.labels && isKey(column, columns));
 }

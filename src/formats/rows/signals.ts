@@ -25,7 +25,7 @@ function splitByKey(rows: Rows, key: number): ChannelFile {
       i === key ? [] : [[column, own.values.map((row) => values[i]![row]!)]],
     );
     return [
-      labels?.texts[code] ?? `${name.replace(/[\W_]*(id|idx|index)$/i, "")} ${code}`,
+      labels?.texts[code] ?? `${name.replace(/[\W_]*(id|idx|index)$/i, "") || "sensor"} ${code}`,
       signalsOf(rowsInMemory(path, columns)),
     ] as const;
   });

@@ -72,7 +72,8 @@ export function parseInUnit(cell: string, decimal: DecimalMark, unit: string): n
 
 /** Seconds. Only an ISO date counts: in others day and month are ambiguous, and the time of day is enough. */
 export function parseClock(cell: string): number | undefined {
-  const text = tidy(cell);
+  // Qt and Android put a colon before the milliseconds.
+  const text = tidy(cell).replace(/(?<=\d:\d\d:\d\d):(?=\d{3}$)/, ".");
   const seconds = (part = ""): number => Number(part.replace(",", "."));
   const iso = ISO_TIME.exec(text);
   if (iso) {
