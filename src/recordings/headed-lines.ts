@@ -37,8 +37,10 @@ export class HeadedLines {
     if (names.some((name) => /^([+-]?\.?\d|nan$|null$)/i.test(name))) return false;
     // "channel 0, channel 1" is a header, but line after line of "IR 5, RED 3" is not.
     if (/\s-?\d/.test(text) && this.numberedHeaders++ > 0) return false;
-    if (names.length === this.header?.names.length && names.slice(1).some(isUnit)) return true;
-    this.header = { delimiter, names, namesPulse: rolesOf(names).some((role) => role === "ppg" || role === "light") };
+    const namesPulse = rolesOf(names).some((role) => role === "ppg" || role === "light");
+    const isUnits = names.slice(1).some((name) => isUnit(name) || /^(-+|[[(].*)$/.test(name));
+    const isUnder = names.length === this.header?.names.length && (isUnits || (this.header.namesPulse && !namesPulse));
+    if (!isUnder) this.header = { delimiter, names, namesPulse };
     return true;
   }
 

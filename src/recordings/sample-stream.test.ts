@@ -35,6 +35,7 @@ test.each([
   ["names that hold numbers", log("stamp [ns];channel 0;channel 1;ambient", (v, ms) => `${ms};${v};7;3`)],
   ["a tag beside the column of its name", log("EmotiBitTimestamp,TypeTag,PG", (v, ms) => `${ms},PG,${v}`)],
   ["a row of units", log("Time\tGSR\tPPG\nms\tuS\tmV", (v, ms) => `${ms}\t2\t${v}`)],
+  ["unknown units and an empty row", log("t,ir\ntick,step\n,", (v, ms) => `${ms},${v}`)],
   ["decimal commas", log("t;ppg", (v, ms) => `${ms},5;${v},0`)],
   ["labels and decimal commas", log(null, (v) => `temp=31,5; ir=${v},0`)],
   ["long form with the key first", log("type;t;val", (v, ms) => [`EDA;${ms};2`, `BVP;${ms};${v}`])],

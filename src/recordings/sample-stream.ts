@@ -75,7 +75,7 @@ export class SampleStream {
   }
 
   private take(text: string): Sample[] {
-    if (text.trim() === "") return [];
+    if (!/[^\s,;]/.test(text)) return [];
     const plain = withDecimalPoints(text.slice(0, MAX_LINE_CHARACTERS));
     const line = this.table.parse(plain) ?? this.parser.parse(plain);
     if (this.samples === 0 && this.table.takeHeader(plain)) return [];
