@@ -5,7 +5,7 @@ import { checkUserCode } from "../plugins/load-config.js";
 import { type Sample, SampleStream } from "../recordings/sample-stream.js";
 import { csvLine, RATE_HEADER, rateRow } from "../report/csv.js";
 import { liveView } from "../report/live-view.js";
-import { stored } from "../scoring/score.js";
+import { stored } from "../scoring/metrics.js";
 import { collect, FLAGS, type Handle, METHOD } from "./flags.js";
 
 import { EXIT, type ExitCode, type Io } from "./io.js";

@@ -49,7 +49,9 @@ function judge(
   const { coverage, aae, maeHeld } = scored.metrics;
   // With no rate there is no held error, so passing this as scored would let abstaining drop a hard record.
   const gaveNothing = coverage === null ? aae === null && estimate.beats.length === 0 : maeHeld === null;
-  if (gaveNothing) return fail(`no heart rate: ${whyNoRate(estimate, config, durationS)}`, quality);
+  if (gaveNothing) {
+    return fail([`no heart rate: ${whyNoRate(estimate, config, durationS)}`, ...estimate.warnings].join(". "), quality);
+  }
   const warnings = [...(facts.warnings ?? []), ...estimate.warnings];
   const record: Outcome["record"] = {
     id,
