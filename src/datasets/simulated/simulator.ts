@@ -1,3 +1,4 @@
+import { InputError } from "../../core/errors.js";
 import type { Signal } from "../../core/signal.js";
 import type { Span } from "../../core/spans.js";
 import { type Random, seededRandom } from "../../dsp/random.js";
@@ -82,8 +83,22 @@ function addRunning(ppg: Float64Array, fs: number, cadence: number, random: Rand
   );
 }
 
+function checkOptions(options: SimulationOptions): void {
+  if (typeof options !== "object" || options === null) {
+    throw new InputError("simulate: options are an object, such as { bpm: 72, durationS: 60 }.");
+  }
+  for (const key of ["fs", "durationS", "bpm"] as const) {
+    const given = options[key];
+    const values = key === "bpm" && Array.isArray(given) && given.length === 2 ? given : [given];
+    if (given !== undefined && !values.every((value) => Number.isFinite(value) && Number(value) > 0)) {
+      throw new InputError(`simulate: ${key} must be a number above 0, not ${String(given)}.`);
+    }
+  }
+}
+
 /** A simulated finger PPG whose beats are known. The same options give the same samples. */
 export function simulate(options: SimulationOptions = {}): Simulation {
+  checkOptions(options);
   const { seed = 1, fs = 100, durationS = 60, bpm = 72, sinusArrhythmia = 0.03, scatter = 0.01 } = options;
   const { diastolic = 0.4, breathing = 0.15, noise = 0.005, artifacts: bursts = 0, cadence, prematureEvery } = options;
   const random = seededRandom(seed);
@@ -94,7 +109,9 @@ export function simulate(options: SimulationOptions = {}): Simulation {
   const ppg = new Float64Array(Math.round(durationS * fs));
   const beatsS: number[] = [];
   for (let beat = 1, dueS = 0.4 - 60 / firstBpm; dueS < durationS + 1; beat++) {
-    const usualS = 60 / (firstBpm + ((lastBpm - firstBpm) * dueS) / durationS);
+    // A steep ramp would pass through 0 in the beats before the start or after the end.
+    const rampBpm = firstBpm + ((lastBpm - firstBpm) * dueS) / durationS;
+    const usualS = 60 / Math.max(rampBpm, Math.min(firstBpm, lastBpm) / 2);
     const { ahead, height } = prematureEvery && beat % prematureEvery === 0 ? PREMATURE : { ahead: 0, height: 1 };
     const peakS = dueS - ahead * usualS;
     addPulse(ppg, fs, peakS, usualS, height * (1 + (breathing / 3) * breath(peakS + 1)), diastolic);
