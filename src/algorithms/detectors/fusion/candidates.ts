@@ -3,6 +3,7 @@ import { decimate } from "../../../dsp/decimate.js";
 import { gradient } from "../../../dsp/fir.js";
 import { bandPass } from "../../../dsp/iir-filter.js";
 import { keepApart, localExtrema, refinePeak } from "../../../dsp/peaks.js";
+import { median } from "../../../dsp/statistics.js";
 
 /** A faster signal is reduced by a whole factor to this rate or a little more. */
 const LEAST_RATE_HZ = 50;
@@ -73,6 +74,15 @@ export function waveformOf(raw: Float64Array, rawFs: number, { lowHz, highHz }: 
   const smooth = bandPass(reduced, lowHz, highHz, fs);
   const slope = gradient(smooth);
   return { raw, step, fs, reduced, smooth, slope, candidates: findCandidates(slope, fs) };
+}
+
+export function medianIntervalS(beats: readonly { timeS: number }[]): number {
+  return median(beats.slice(1).map(({ timeS }, k) => timeS - beats[k]!.timeS));
+}
+
+/** How long the usual upstroke would take at its steepest. */
+export function upstrokeS(beats: readonly Size[], fs: number): number {
+  return median(beats.map(({ rise, steepness }) => rise / steepness)) / fs;
 }
 
 /** From 0 to 1, against the geometric mean of the greatest rival on each side. */

@@ -1,7 +1,8 @@
 // Tells a weak premature pulse from the diastolic wave, which is an echo of the beat before it.
 import { indexOfMax } from "../../../dsp/peaks.js";
-import { clamp, median, quantile } from "../../../dsp/statistics.js";
-import type { Candidate, Waveform } from "./candidates.js";
+import { clamp, quantile } from "../../../dsp/statistics.js";
+import { type Candidate, upstrokeS, type Waveform } from "./candidates.js";
+import type { SecondWave } from "./second-wave.js";
 
 /** The delays after a beat at which echoes are measured, and how far to each side. */
 const DELAY_S = { last: 1, step: 0.04, reach: 0.05 };
@@ -9,6 +10,8 @@ const DELAY_S = { last: 1, step: 0.04, reach: 0.05 };
 const LATEST_ECHO = { leastS: 0.4, upstrokes: 4 };
 /** An echo follows every beat, so it is what even this share of them stay below. Premature pulses then do not count. */
 const ECHO_QUANTILE = 0.3;
+/** With breathing, or where clipping cuts the beat short, an echo reaches this many times its usual share. */
+const ECHO_SWING = 1.25;
 const MOST_BEATS = 100;
 /** The next beat's own upstroke begins this long before it. */
 const FOOT_S = 0.15;
@@ -22,11 +25,9 @@ const MOST_FALL = 0.1;
 const CLEAR_LIKENESS = 0.9;
 
 /** How steeply the signal rises at each delay after a beat, as a share of that beat's own upstroke. */
-function usualEchoes({ slope, fs }: Waveform, beats: readonly Candidate[]): number[] {
+function usualEchoes({ slope, fs }: Waveform, beats: readonly Candidate[], latestS: number): number[] {
   const reach = Math.round(DELAY_S.reach * fs);
   const stride = Math.ceil(beats.length / MOST_BEATS);
-  const upstrokeS = median(beats.map(({ rise, steepness }) => rise / steepness)) / fs;
-  const latestS = Math.max(LATEST_ECHO.leastS, LATEST_ECHO.upstrokes * upstrokeS);
   return Array.from({ length: Math.round(DELAY_S.last / DELAY_S.step) + 1 }, (_, step) => {
     if (step * DELAY_S.step > latestS) return 0;
     const shares: number[] = [];
@@ -40,22 +41,30 @@ function usualEchoes({ slope, fs }: Waveform, beats: readonly Candidate[]): numb
 }
 
 /** For each weak candidate: below 0 if it is no steeper than the usual echo, and up to 1 if it is much steeper. */
-export function surprises(waveform: Waveform, strong: readonly number[], likenesses: readonly number[]): number[] {
-  const { candidates } = waveform;
+export function surprises(
+  waveform: Waveform,
+  strong: readonly number[],
+  likenesses: readonly number[],
+  second: SecondWave | null,
+): number[] {
+  const { candidates, fs } = waveform;
   const beats = strong.map((k) => candidates[k]!);
-  const echoes = usualEchoes(waveform, beats);
+  const latestS = Math.max(LATEST_ECHO.leastS, LATEST_ECHO.upstrokes * upstrokeS(beats, fs));
+  // In lasting bigeminy, whatever else lasts is an echo of one of the pair.
+  const echoes = usualEchoes(waveform, beats, second?.kind === "pulse" ? DELAY_S.last : latestS);
   let passed = 0;
   return candidates.map(({ timeS, steepness }, k) => {
     if (strong[passed] === k) {
       passed++;
       return 0;
     }
+    if (second?.members.has(k)) return second.kind === "pulse" ? 1 : -1;
     if (passed === 0 || likenesses[strong[passed - 1]!]! < CLEAR_LIKENESS) return 0;
     const previous = beats[passed - 1]!;
     const delayS = timeS - previous.timeS;
     const echo = echoes[Math.round(delayS / DELAY_S.step)] ?? Number.NaN;
     const hasRoom = Math.min(delayS, (beats[passed]?.timeS ?? Number.POSITIVE_INFINITY) - timeS) >= LEAST_COUPLING_S;
-    const excess = (steepness / previous.steepness - echo - SHARE.excess) / SHARE.ramp;
+    const excess = (steepness / previous.steepness - Math.max(echo, ECHO_SWING * echo) - SHARE.excess) / SHARE.ramp;
     return clamp(excess, echo > SHARE.echo ? -1 : 0, hasRoom ? 1 : 0) || 0;
   });
 }

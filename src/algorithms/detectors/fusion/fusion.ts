@@ -6,14 +6,16 @@ import { type Detection, type DetectorInput, defineStage } from "../../stage.js"
 import { beatCounter } from "./beat-rate.js";
 import { detectInBlocks } from "./blocks.js";
 import { cycleCounter } from "./cycles.js";
-import { rhythmWarnings } from "./ectopy.js";
+import { hiddenBeatsWarning, rhythmWarnings } from "./ectopy.js";
 import { hintsFromBeats, lookAtBest } from "./first-look.js";
 import { atTime, FRAME_STEP_S } from "./frames.js";
 import { believedIntervals, soundIntervals } from "./intervals.js";
+import { glimpsesOfPulse } from "./lulls.js";
 import { rateCandidates } from "./merit.js";
 import { pulsePresence, signsOfPulse } from "./presence.js";
 import { type Pulse, placePulses } from "./pulses.js";
 import { chooseBeats } from "./rhythm.js";
+import type { SecondWave } from "./second-wave.js";
 import { spectrogram } from "./spectrogram.js";
 import { trackRate } from "./track.js";
 import { type Findings, rateWindow } from "./window-rate.js";
@@ -37,22 +39,37 @@ const params = z.strictObject({
 
 type Options = z.output<typeof params>;
 
+interface Found extends Omit<Findings, "beatRate" | "mayHideBeats"> {
+  pulses: Pulse[];
+  second: SecondWave | null;
+}
+
 const varies = (axis: Float64Array): boolean => axis.some((value) => value !== axis[0]);
 
-function findPulses(input: DetectorInput, options: Options): Omit<Findings, "beatRate"> & { pulses: Pulse[] } {
+function findPulses(input: DetectorInput, options: Options): Found {
   const { samples, raw, fs } = input;
   const [extraPpg, extraRaw] = options.allChannels ? [input.extraPpg, input.extraRaw ?? input.extraPpg] : [[], []];
   const accel = options.accelerometer ? input.accel.filter(varies) : [];
-  const { waveform, convincing } = lookAtBest([raw, ...extraRaw], fs, options);
-  const { frames, waves } = spectrogram([samples, ...extraPpg], accel, fs);
-  const track = trackRate(frames, hintsFromBeats(convincing, frames), options.tracking);
+  const { waveform, second, convincing, flickering } = lookAtBest([raw, ...extraRaw], fs, options);
+  const channels = [samples, ...extraPpg].filter((_, c) => !flickering.includes(c));
+  const { frames, waves, motionPower } = spectrogram(channels, accel, fs);
+  const glimpses = glimpsesOfPulse([raw, ...extraRaw], fs, motionPower, options);
+  const hints = hintsFromBeats(convincing, frames).map((hint, t) => glimpses.get(t) ?? hint);
+  const track = trackRate(frames, hints, options.tracking);
   const periodAt = (timeS: number): number => 60 / atTime(track.bpm, timeS);
-  const beats = chooseBeats(rateCandidates(waveform, periodAt, options), periodAt);
+  const beats = chooseBeats(rateCandidates(waveform, second, periodAt, options), periodAt);
   const pulses = placePulses(beats, waveform, options.timing);
   const perSample = 1 / (FRAME_STEP_S * fs);
   input.trace("Spectral track (bpm)", "track", interpolate([...frames.keys()], track.bpm, raw.length, perSample));
-  const signs = signsOfPulse(pulses, track, frames);
-  return { pulses, track, signs, trackBpm: cycleCounter(track.bpm, waves), hasAccelerometer: accel.length > 0 };
+  const signs = signsOfPulse(pulses, track, frames, glimpses);
+  return {
+    pulses,
+    track,
+    signs,
+    second,
+    trackBpm: cycleCounter(track.bpm, waves),
+    hasAccelerometer: accel.length > 0,
+  };
 }
 
 function detect(input: DetectorInput, options: Options): Required<Detection> {
@@ -60,9 +77,11 @@ function detect(input: DetectorInput, options: Options): Required<Detection> {
   const present = options.rejectNoise ? pulsePresence(found.signs, found.track, input.raw.length / input.fs) : [true];
   const pulses = found.pulses.filter(({ timeS }) => atTime(present, timeS));
   const believed = believedIntervals(pulses);
-  const findings = { ...found, beatRate: beatCounter(pulses, believed) };
   const atRest = pulses.filter(({ timeS }) => !atTime(found.signs, timeS).moving);
+  const hiddenBeats = hiddenBeatsWarning(atRest, found.second);
+  const findings = { ...found, beatRate: beatCounter(pulses, believed), mayHideBeats: hiddenBeats !== null };
   for (const warning of rhythmWarnings(atRest)) input.warn(warning);
+  if (hiddenBeats) input.warn(hiddenBeats);
   return {
     beats: pulses.map(({ timeS }) => timeS),
     intervalTimes: pulses.map(({ markS }) => markS),

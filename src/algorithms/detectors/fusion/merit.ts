@@ -1,5 +1,6 @@
 import { type PeriodAt, sizesOf, strongOnes, type Waveform } from "./candidates.js";
 import { surprises } from "./echoes.js";
+import type { SecondWave } from "./second-wave.js";
 import { likenesses } from "./shape.js";
 
 /** A beat shaped like its neighbours and as large has a merit of 2.1. Below 0 it needs the rhythm's help. */
@@ -31,13 +32,18 @@ function asymmetryAt({ slope, fs }: Waveform, index: number, periodS: number): n
 }
 
 /** How much each candidate looks like a beat, rhythm aside. */
-export function rateCandidates(waveform: Waveform, periodAt: PeriodAt, options: MeritOptions): Rated[] {
+export function rateCandidates(
+  waveform: Waveform,
+  second: SecondWave | null,
+  periodAt: PeriodAt,
+  options: MeritOptions,
+): Rated[] {
   const sizes = sizesOf(waveform.candidates, (timeS) => RIVAL_PERIODS * periodAt(timeS));
-  const strong = strongOnes(sizes);
+  const strong = strongOnes(sizes).filter((k) => !second?.members.has(k));
   // With the check off, size stands in for shape.
   const alike = options.shape ? likenesses(waveform, strong, periodAt) : sizes.map(({ rise }) => rise);
-  const surprising = options.premature ? surprises(waveform, strong, alike) : sizes.map(() => 0);
-  return waveform.candidates.map(({ index, timeS }, k) => {
+  const surprising = options.premature ? surprises(waveform, strong, alike, second) : sizes.map(() => 0);
+  const rated = waveform.candidates.map(({ index, timeS }, k) => {
     const merit =
       WEIGHTS.offset +
       WEIGHTS.likeness * alike[k]! +
@@ -47,6 +53,10 @@ export function rateCandidates(waveform: Waveform, periodAt: PeriodAt, options: 
     const asymmetry = asymmetryAt(waveform, index, periodAt(timeS));
     return { index, timeS, likeness: alike[k]!, asymmetry, premature: surprising[k]! > 0, merit };
   });
+  if (second?.kind !== "pulse") return rated;
+  // An early pulse that lasts is as sure as the beat that it rides on.
+  for (const [k, leader] of second.members) rated[k]!.merit = rated[leader]!.merit;
+  return rated;
 }
 
 /** Of those whose likeness counts. */

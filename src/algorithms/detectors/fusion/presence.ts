@@ -5,7 +5,7 @@ import { aroundTime, FRAME_STEP_S } from "./frames.js";
 import { likenessesOf } from "./merit.js";
 import type { Pulse } from "./pulses.js";
 import type { Frame } from "./spectrogram.js";
-import type { Track } from "./track.js";
+import type { Hint, Track } from "./track.js";
 
 /** Shapes are judged over this time, or over so many periods if that is longer. */
 const SHAPE_SPAN = { leastS: 20, periods: 20 };
@@ -26,7 +26,7 @@ const LEAST_CERTAINTY = 0.6;
 const FAINT_EVIDENCE = { still: 0.33, moving: 0.15 };
 /** The track is followed across so long a time between two sightings of the pulse. */
 const BRIDGED_S = { still: 20, moving: 60 };
-/** A shorter sighting, on its own, is chance. */
+/** A shorter sighting, on its own, is chance, unless it fills a lull. */
 const GLIMPSE_S = 10;
 
 /** The signs of a pulse in the seconds around one frame. */
@@ -38,9 +38,16 @@ export interface Signs {
   /** The evidence along the track. */
   line: number;
   moving: boolean;
+  /** A pulse was seen here in a lull. */
+  glimpsed: boolean;
 }
 
-export function signsOfPulse(pulses: readonly Pulse[], track: Track, frames: readonly Frame[]): Signs[] {
+export function signsOfPulse(
+  pulses: readonly Pulse[],
+  track: Track,
+  frames: readonly Frame[],
+  glimpses: ReadonlyMap<number, Hint>,
+): Signs[] {
   const endS = (frames.length - 1) * FRAME_STEP_S;
   return frames.map(({ moving }, t) => {
     const spanS = Math.max(SHAPE_SPAN.leastS, (SHAPE_SPAN.periods * 60) / track.bpm[t]!);
@@ -53,6 +60,7 @@ export function signsOfPulse(pulses: readonly Pulse[], track: Track, frames: rea
       asymmetry: Math.abs(median(near.map(({ asymmetry }) => asymmetry))) || 0,
       line: Math.min(median(evidence), mean(evidence)),
       moving,
+      glimpsed: glimpses.has(t),
     };
   });
 }
@@ -71,6 +79,7 @@ export function pulsePresence(signs: readonly Signs[], track: Track, durationS: 
   const wholeHasLine = beyondNoise(mean(track.evidence), durationS, "whole") && mean(track.certainty) > LEAST_CERTAINTY;
   const present = signs.map(
     (sign) =>
+      sign.glimpsed ||
       hasPulseShape(sign) ||
       beyondNoise(sign.line, Math.min(durationS, LINE_SPAN_S), "part") ||
       (wholeHasLine && sign.line > FAINT_EVIDENCE[sign.moving ? "moving" : "still"]),
@@ -83,5 +92,5 @@ export function pulsePresence(signs: readonly Signs[], track: Track, durationS: 
   for (const [start, end] of runsWhere(present.length, (t) => present[t]!)) {
     if ((end - start) * FRAME_STEP_S < Math.min(durationS, GLIMPSE_S)) present.fill(false, start, end);
   }
-  return present;
+  return present.map((isPresent, t) => isPresent || signs[t]!.glimpsed);
 }

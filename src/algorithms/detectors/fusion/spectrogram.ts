@@ -36,6 +36,8 @@ export interface Wave {
 export interface Spectrogram {
   frames: Frame[];
   waves: Wave[];
+  /** That of all the accelerometer's axes at `WAVE_HZ`; empty if there are none. */
+  motionPower: Float64Array;
 }
 
 /** The gain at each sample that makes a signal evenly loud. */
@@ -99,7 +101,8 @@ export function spectrogram(ppg: readonly Float64Array[], accel: readonly Float6
     bandPass(decimate(x, fs / WAVE_HZ), BAND_HZ.low, BAND_HZ.high, WAVE_HZ);
   const originals = ppg.map(reduce);
   const hasAxes = accel.length > 0;
-  const cleaned = hasAxes ? cancelMotion(originals, accel.map(reduce), stillLevel(accel)) : originals;
+  const axes = accel.map(reduce);
+  const cleaned = hasAxes ? cancelMotion(originals, axes, stillLevel(accel)) : originals;
   const channels = originals.map((original, c) => channelOf(original, cleaned[c]!));
   const weights = weightsOf(channels);
   const joint = (spectrumOf: (channel: Channel) => Float64Array): Float64Array =>
@@ -122,5 +125,7 @@ export function spectrogram(ppg: readonly Float64Array[], accel: readonly Float6
     }
     return { evidence, share, moving };
   });
-  return { frames, waves: channels.map(({ samples }, c) => ({ samples, weight: weights[c]! })) };
+  const motionPower = new Float64Array(axes[0]?.length ?? 0);
+  for (const axis of axes) addScaled(motionPower, product(axis, axis), 1);
+  return { frames, waves: channels.map(({ samples }, c) => ({ samples, weight: weights[c]! })), motionPower };
 }

@@ -22,6 +22,8 @@ export interface Findings {
   track: Track;
   signs: readonly Signs[];
   hasAccelerometer: boolean;
+  /** The same signal could as well come from a faster heart. */
+  mayHideBeats: boolean;
 }
 
 function trustsBeats({ filled, likeness }: BeatRate, signs: Signs, line: number): boolean {
@@ -39,9 +41,10 @@ export function rateWindow(span: Span, findings: Findings): DetectedWindow {
   const beats = findings.beatRate(span);
   const trackBpm = findings.trackBpm(span);
   const isHeart = hasAccelerometer ? 1 : confidenceInHeart(signs, mean(near(track.foreign)));
+  const isRight = findings.mayHideBeats ? isHeart / 2 : isHeart;
   if (beats && trustsBeats(beats, signs, mean(within(track.evidence)))) {
-    return { startS, endS, hrBpm: beats.hrBpm, confidence: isHeart * confidenceInBeats(beats, trackBpm) };
+    return { startS, endS, hrBpm: beats.hrBpm, confidence: isRight * confidenceInBeats(beats, trackBpm) };
   }
-  const confidence = isHeart * confidenceInTrack(mean(within(track.certainty)), near(track.bpm));
+  const confidence = isRight * confidenceInTrack(mean(within(track.certainty)), near(track.bpm));
   return { startS, endS, hrBpm: trackBpm, confidence };
 }
