@@ -1,7 +1,8 @@
 import { fileError } from "../core/errors.js";
+import { firstIndex } from "../core/spans.js";
 import type { ChannelFile, Cut } from "./channels.js";
 import { type EdfHeader, type EdfSignal, hasEdfSignature, readEdfHeader } from "./edf-header.js";
-import { type Extent, emptyChannel, extentOf } from "./extent.js";
+import { type Extent, emptyChannel, extentOf, MAX_GAPPED_SAMPLES, MAX_SAMPLES } from "./extent.js";
 import type { DataFile } from "./file.js";
 import type { Format } from "./format.js";
 import { Malformed, parsing } from "./malformed.js";
@@ -38,17 +39,6 @@ function recordStarts(file: DataFile, header: EdfHeader): (record: number) => nu
   return (record) => (onsetsS[record]! - onsetsS[0]!) / recordS;
 }
 
-/** The first of `count` indices for which `holds` is true, given that it stays true from there on. */
-function firstWhere(count: number, holds: (index: number) => boolean): number {
-  let [low, high] = [0, count];
-  while (low < high) {
-    const middle = Math.floor((low + high) / 2);
-    if (holds(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
 function openEdf(file: DataFile, cut: Cut): ChannelFile {
   const { path } = file;
   const header = readEdfHeader(file);
@@ -59,16 +49,17 @@ function openEdf(file: DataFile, cut: Cut): ChannelFile {
   const startOf = recordStarts(file, header);
   const { from, to } = extentOf(path, cut, startOf(records - 1) + 1, 1 / recordS);
   const needed = {
-    from: firstWhere(records, (record) => startOf(record) + 1 > from),
-    to: firstWhere(records, (record) => startOf(record) >= to),
+    from: firstIndex(records, (record) => startOf(record) + 1 > from),
+    to: firstIndex(records, (record) => startOf(record) >= to),
   };
 
   const startUnixS = header.startUnixS && header.startUnixS + from * recordS;
 
+  const limit = header.isDiscontinuous ? MAX_GAPPED_SAMPLES : MAX_SAMPLES;
   const readChannel = (signal: EdfSignal): Float64Array => {
     const { name, samples, scale, shift } = signal;
     if (!Number.isFinite(scale + shift)) throw new Malformed(`${name} has no valid range`);
-    const values = emptyChannel(path, Math.round((to - from) * samples), samples / recordS);
+    const values = emptyChannel(path, Math.round((to - from) * samples), samples / recordS, limit);
     let record = needed.from;
     for (const part of partsOf(file, header, signal, needed)) {
       const start = Math.round((startOf(record++) - from) * samples);

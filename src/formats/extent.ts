@@ -3,8 +3,8 @@ import type { Cut } from "./channels.js";
 
 /** Of one channel: 2 GB once read. */
 export const MAX_SAMPLES = 250_000_000;
-/** A record in segments lasts days and is mostly gaps, so a cut is asked for sooner: after 400 MB, or 111 h at 125 Hz. */
-export const MAX_SEGMENTED_SAMPLES = 50_000_000;
+/** A recording in segments may be mostly gaps, so a cut is asked for sooner: after 400 MB, or 111 h at 125 Hz. */
+export const MAX_GAPPED_SAMPLES = 50_000_000;
 
 /** Whole steps of a file, such as samples or frames: `from` is the first, and `to` the one after the last. */
 export interface Extent {

@@ -27,12 +27,15 @@ export function rateRow({ startS, endS, hrBpm, sqi }: Omit<EstimatedWindow, "gat
   return [startS, endS, hrBpm, sqi];
 }
 
-/** The two exports of one record, by the ending of their file names. Unrounded, they score as the run did. */
+/** 920 for 920.0000000000002. */
+const withoutNoise = (value: number): number => Number(value.toPrecision(12));
+
+/** The two exports of one record, by the ending of their file names. With every digit that counts, they score as the run did. */
 export function estimateCsvs({ beats, windows }: Estimate): Record<"beats.csv" | "hr.csv", string> {
   const rows = beats.map(({ timeS, intervalS, kept }) => [
     timeS,
-    intervalS && 1000 * intervalS,
-    intervalS && 60 / intervalS,
+    intervalS && withoutNoise(1000 * intervalS),
+    intervalS && withoutNoise(60 / intervalS),
     Number(kept),
   ]);
   return {

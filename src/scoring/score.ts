@@ -11,9 +11,6 @@ import { METRIC_KEYS, type Metrics, mapMetrics, stored } from "./metrics.js";
 import { alignBeats, alignmentForRates, type BeatScore, scoreBeats } from "./score-beats.js";
 import { averageAbsoluteError, meanOrNull, scoreWindows } from "./window-rates.js";
 
-export type { HrvComparison };
-export { stored };
-
 export interface Score {
   metrics: Metrics;
   /** How much later the method's beats come than the reference's, over the whole record. */

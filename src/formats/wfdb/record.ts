@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { fileError } from "../../core/errors.js";
 import type { ChannelFile, Cut } from "../channels.js";
-import { emptyChannel, extentOf, MAX_SAMPLES, MAX_SEGMENTED_SAMPLES } from "../extent.js";
+import { emptyChannel, extentOf, MAX_GAPPED_SAMPLES, MAX_SAMPLES } from "../extent.js";
 import { GET_AGAIN } from "../file.js";
 import { readWfdbHeader } from "./header.js";
 import { layoutOf } from "./segments.js";
@@ -21,7 +21,7 @@ export function openWfdb(path: string, cut: Cut = {}): ChannelFile {
   const { signals, segments, frames } = layoutOf(header);
   const { from, to } = extentOf(path, cut, frames, frameHz);
   const startUnixS = header.startUnixS && header.startUnixS + from / frameHz;
-  const limit = segments.length > 1 ? MAX_SEGMENTED_SAMPLES : MAX_SAMPLES;
+  const limit = segments.length > 1 ? MAX_GAPPED_SAMPLES : MAX_SAMPLES;
   const warnings: string[] = [];
   const warn = (warning: string): void => {
     if (!warnings.includes(warning)) warnings.push(warning);
