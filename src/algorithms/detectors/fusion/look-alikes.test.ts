@@ -73,7 +73,7 @@ describe("a second wave after every beat", () => {
   });
 
   test("does not double a pulse whose top half is clipped", async () => {
-    const ppg = repeating(84, [0, 1, 0.11], [0.32, 0.3, 0.14]);
+    const ppg = repeating(84, [0, 1, 0.09], [0.32, 0.3, 0.16]);
     const breathing = series((timeS, i) => Math.min(0.5, ppg[i] + 0.05 * Math.sin(1.7 * timeS)));
     expect((await run({ ppg: breathing })).bpm).toBeCloseTo(84, 0);
   });
