@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
-// zod is the slowest dependency to load, and mostly unused. All others stay packages of their own.
+// zod is the slowest dependency to load, and mostly unused. The library leaves all others as packages of their own.
 const BUNDLED = ["zod"];
 
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -14,8 +14,11 @@ const digest = createHash("sha256").update(JSON.stringify(dependencies));
 for (const path of sources) digest.update(readFileSync(`src/${path}`));
 
 // Importing CommonJS makes Node lex it first, and importing a built-in loads all its lazy parts, in every thread.
-const REQUIRED = /^(node:|(commander|csv-parse\/sync|fastest-levenshtein|fft\.js|piscina)$)/;
+const REQUIRED = /^(node:|piscina$)/;
+// Every run needs these small packages, and finding one takes longer than loading it.
+const ALWAYS_NEEDED = [...BUNDLED, "commander", "crc-32", "csv-parse", "fastest-levenshtein", "fft.js"];
 const throughRequire = {
+  external: Object.keys(dependencies).filter((name) => !ALWAYS_NEEDED.includes(name)),
   banner: {
     js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
   },

@@ -41,7 +41,7 @@ export function doubtsAbout(coverage: number, confidence: number | null): string
       : []),
     ...(confidence !== null && confidence < LOW_CONFIDENCE
       ? [
-          `The rate is doubtful: the method's confidence is ${confidence.toFixed(2)} of 1. It may be following motion or noise.`,
+          `The rate is doubtful: the method's confidence is ${confidence.toFixed(2)} of 1. It may be following motion, noise or a harmonic.`,
         ]
       : []),
   ];

@@ -18,6 +18,7 @@ import { renderJson } from "../report/json.js";
 import { METRICS, type MetricKey } from "../scoring/metrics.js";
 import { fileName } from "../system/file-name.js";
 import { isSameFile, type StagedFolder, writeFolder } from "../system/staged-folder.js";
+import { spareTheCompiler } from "./compiler.js";
 import { type DataOptions, openDatasets } from "./data.js";
 import { collect, DATASET, FLAGS, type Handle, METHOD, numberIn } from "./flags.js";
 import { announce, type GateFlags, gateOptionsOf, withGateFlags } from "./gate.js";
@@ -105,6 +106,7 @@ export async function evaluateAndReport(options: RunOptions, paired: boolean, io
       if (options.export) exportRecord(folder, detail);
       page?.add(detail);
     };
+    spareTheCompiler();
     const evaluation = await evaluateCells(datasets, cells, {
       records: options.records && listOf("--records", options.records),
       jobs: options.jobs,

@@ -141,3 +141,8 @@ export function clamp(value: number, low: number, high: number): number {
 export function round(value: number, decimals: number): number {
   return Number(value.toFixed(decimals)) + 0;
 }
+
+/** 920 for 920.0000000000002. */
+export function withoutNoise(value: number): number {
+  return Number(value.toPrecision(12));
+}

@@ -1,5 +1,6 @@
 import { headline } from "../comparison/ranking.js";
 import type { Estimate, EstimatedWindow } from "../core/estimate.js";
+import { withoutNoise } from "../dsp/statistics.js";
 import type { Report } from "../evaluation/report.js";
 import type { Result } from "../evaluation/results.js";
 import { METRIC_KEYS, METRICS, stored } from "../scoring/metrics.js";
@@ -27,17 +28,13 @@ export function rateRow({ startS, endS, hrBpm, sqi }: Omit<EstimatedWindow, "gat
   return [startS, endS, hrBpm, sqi];
 }
 
-/** 920 for 920.0000000000002. */
-const withoutNoise = (value: number): number => Number(value.toPrecision(12));
-
 /** The two exports of one record, by the ending of their file names. With every digit that counts, they score as the run did. */
 export function estimateCsvs({ beats, windows }: Estimate): Record<"beats.csv" | "hr.csv", string> {
-  const rows = beats.map(({ timeS, intervalS, kept }) => [
-    timeS,
-    intervalS && withoutNoise(1000 * intervalS),
-    intervalS && withoutNoise(60 / intervalS),
-    Number(kept),
-  ]);
+  const rows = beats.map(({ timeS, intervalS, kept }, i) => {
+    // Where it is the spacing of the times, those hold all its digits.
+    const shown = intervalS === timeS - (beats[i - 1]?.timeS ?? 0) ? withoutNoise : Number;
+    return [timeS, intervalS && shown(1000 * intervalS), intervalS && withoutNoise(60 / intervalS), Number(kept)];
+  });
   return {
     "beats.csv": csv([["time_s", "nni_ms", "hr_bpm", "kept"], ...rows], true),
     "hr.csv": csv([RATE_HEADER, ...windows.map(rateRow)], true),

@@ -15,6 +15,8 @@ const [callWork, workContext] = [new Script("work()"), createContext()];
 
 /** HDF5 loops without end on some damaged files, and only a script's timeout can stop code that never yields. */
 function inTime<T>(limitMs: number, work: () => T): T {
+  // Each timeout starts a thread, so work inside timed work goes by that one.
+  if (workContext.work) return work();
   workContext.work = work;
   try {
     return callWork.runInContext(workContext, { timeout: limitMs, displayErrors: false });

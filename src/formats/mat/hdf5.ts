@@ -116,9 +116,9 @@ function matValue(store: Store, entity: object | null): MatValue {
 /** MAT v7.3, which is HDF5. */
 export function openHdf5(data: DataFile): WithVariables {
   const store = storeOf(data);
-  return (use) => {
+  return (use, isBrief) => {
     try {
-      return store.keepOpen(() => use(structAt(store, "/")));
+      return store[isBrief ? "step" : "keepOpen"](() => use(structAt(store, "/")));
     } catch (error) {
       if (error instanceof InputError) throw error;
       // HDF5 gives its whole call stack; the last frame has the cause.

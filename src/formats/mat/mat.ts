@@ -41,7 +41,7 @@ export async function readMatVariables<Name extends string>(
       return [name, readMatrix(file.path, value.matrix)];
     });
     return Object.fromEntries(entries);
-  });
+  }, true);
 }
 
 /** One element of a struct array or cell array. Its values are read when asked for, by dotted names such as "ppg.v". */

@@ -21,8 +21,11 @@ export interface MatStruct {
   numbersAt?(name: string): MatValue | undefined;
 }
 
-/** Gives the file's variables to `use`. Any failure in it is reported as damage to the file. */
-export type WithVariables = <T>(use: (variables: MatStruct) => T) => T;
+/**
+ * Gives the file's variables to `use`. Any failure in it is reported as damage to the file. `isBrief` says that it
+ * reads only a few, and so may have one time limit for them all.
+ */
+export type WithVariables = <T>(use: (variables: MatStruct) => T, isBrief?: boolean) => T;
 
 export const unreadable = (what: string): MatValue => ({ kind: "unreadable", what });
 

@@ -2,6 +2,7 @@ import { type DetectedWindow, MAX_ANSWER_BPM } from "../../algorithms/stage.js";
 import { fileError } from "../../core/errors.js";
 import type { Beat } from "../../core/estimate.js";
 import { durationS, type Signal } from "../../core/signal.js";
+import { withoutNoise } from "../../dsp/statistics.js";
 import { TIME_SLACK_S, unitHint } from "../detection.js";
 import { type AnswerRow, readAnswerTable } from "./answer-table.js";
 
@@ -32,8 +33,6 @@ function timesIn(path: string, rows: readonly AnswerRow[], name: string, signal:
   return timesS;
 }
 
-const ROUNDING_S = 1e-9;
-
 /** `hasIntervals` says whether the file gave them; if not, they are the times from beat to beat. */
 export function readBeats(path: string, signal: Signal): { beats: Beat[]; hasIntervals: boolean } {
   const rows = readAnswerTable(path, ["time_s"], ["nni_ms", "kept"]);
@@ -43,7 +42,7 @@ export function readBeats(path: string, signal: Signal): { beats: Beat[]; hasInt
     const givenMs = orNull(values.nni_ms);
     const spacingS = i > 0 ? timesS[i]! - timesS[i - 1]! : null;
     // An interval that is only the spacing, rounded, must fall on the same side of every limit as the spacing does.
-    const isSpacing = givenMs !== null && spacingS !== null && Math.abs(givenMs / 1000 - spacingS) < ROUNDING_S;
+    const isSpacing = spacingS !== null && givenMs === withoutNoise(1000 * spacingS);
     const intervalS = hasIntervals && !isSpacing ? givenMs && givenMs / 1000 : spacingS;
     if (intervalS !== null && spacingS !== null && intervalS < spacingS / 100) {
       throw fileError(path, `line ${line} has nni_ms ${givenMs}`, "Give the interval that ends there in milliseconds.");
