@@ -81,7 +81,12 @@ function timeline({ beats, windows, gaps }: Estimate): Pick<Analysis, "beats" | 
   return {
     beats: beats.map(({ timeS }) => stored(timeS)),
     intervalsMs: beats.map(({ intervalS }) => stored(intervalS && 1000 * intervalS)),
-    windows: windows.map((window) => ({ ...storedSpan(window), hrBpm: stored(window.hrBpm), sqi: stored(window.sqi) })),
+    windows: windows.map(({ startS, endS, hrBpm, sqi }) => ({
+      startS: stored(startS),
+      endS: stored(endS),
+      hrBpm: stored(hrBpm),
+      sqi: stored(sqi),
+    })),
     gaps: gaps.map(storedSpan),
   };
 }

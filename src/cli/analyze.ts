@@ -12,6 +12,7 @@ import { estimateCsvs } from "../report/csv.js";
 import { renderAnalysisPage } from "../report/html/analysis-page.js";
 import { fileName } from "../system/file-name.js";
 import { writeFolder } from "../system/staged-folder.js";
+import { collectSooner } from "./engine.js";
 import { collect, FLAGS, type Handle, METHOD } from "./flags.js";
 import { DEFAULT_OUT, EXIT, type ExitCode, type Io } from "./io.js";
 import { configOf } from "./options.js";
@@ -54,6 +55,7 @@ async function readPiped(stdin: Io["stdin"]): Promise<Buffer> {
 }
 
 async function analyze([given]: string[], options: AnalyzeOptions, io: Io): Promise<ExitCode> {
+  collectSooner();
   const config = await configOf(options.algorithm, options.set);
   const gate = frameGateOf(options.gate);
   const [path, content] = given === "-" ? [PIPED, await readPiped(io.stdin)] : [given!];

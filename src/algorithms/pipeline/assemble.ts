@@ -89,9 +89,10 @@ async function fromDetector(stages: SharedStages, config: Config): Promise<Found
   const beats = perStretch.length === 1 ? perStretch[0]! : perStretch.flat();
   const detected = found.flatMap(({ startS, detection }) =>
     (detection.windows ?? []).map((window) => ({
-      ...window,
       startS: window.startS + startS,
       endS: window.endS + startS,
+      hrBpm: window.hrBpm,
+      confidence: window.confidence,
     })),
   );
   return { beats, ...ratedWindows(stages.grid, detected, beats), rateFrom: detected.length > 0 ? "windows" : "beats" };

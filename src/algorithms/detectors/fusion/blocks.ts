@@ -31,7 +31,10 @@ export function detectInBlocks(input: DetectorInput, detect: (block: DetectorInp
       windows: own.map(({ startS, endS }) => ({ startS: startS - offsetS, endS: endS - offsetS })),
       trace: (panel, name, values) => input.trace(panel, name, values, offsetS),
     });
-    for (const [i, window] of found.windows.entries()) whole.windows.push({ ...window, ...own[i] });
+    for (const [i, { hrBpm, confidence }] of found.windows.entries()) {
+      // A day has 86,400 windows, and an object made by spreading takes several times the memory.
+      whole.windows.push({ startS: own[i]!.startS, endS: own[i]!.endS, hrBpm, confidence });
+    }
     const lastS = whole.beats.at(-1) ?? Number.NEGATIVE_INFINITY;
     for (const [i, timeS] of found.beats.entries()) {
       if (timeS + offsetS < Math.max(fromS, lastS + 2 * SAME_BEAT_S) - SAME_BEAT_S || timeS + offsetS >= toS) continue;
