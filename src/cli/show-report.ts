@@ -42,11 +42,18 @@ function warningsOf({ results, shard }: Report): Set<string> {
       ? `${dataset} is partial: ${shard?.recordIds[i]?.length ?? summary.records} of ${expectedRecords} records, so its figures are not those of the whole dataset.`
       : [],
   );
-  const records = results.flatMap((result) => result.records);
-  const own = records.flatMap(({ id, input, warnings = [] }) =>
-    warnings.map((text) => (input ? `record ${id}: ${text}` : text)),
+  const own = results.flatMap(({ dataset, algorithm, records }) =>
+    records.flatMap(({ id, warnings = [] }) => warnings.map((text) => ({ dataset, algorithm, id, text }))),
   );
-  return new Set([...partials, ...own]);
+  const placed = groupBy(own, ({ dataset, text }) => dataset + text).map((same) => {
+    const ids = [...new Set(same.map(({ id }) => id))];
+    const methods = new Set(same.map(({ algorithm }) => algorithm));
+    const where = ids.length > 3 ? `${ids.length} records` : `record ${ids.join(", ")}`;
+    const { dataset, algorithm, text } = same[0]!;
+    const isOfOneMethod = methods.size === 1 && results.some((result) => result.algorithm !== algorithm);
+    return `${dataset} ${where}: ${text}${isOfOneMethod ? ` (${algorithm})` : ""}`;
+  });
+  return new Set([...partials, ...placed]);
 }
 
 function failuresOf({ results }: Report): string[] {

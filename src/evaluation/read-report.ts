@@ -29,6 +29,7 @@ export interface SavedResult {
   partial?: boolean;
   choices?: Record<string, string>;
   methodDigest?: string;
+  config?: { detector?: { type: string } };
   summary: { metrics: Partial<Record<MetricKey, { mean: number; median: number } | null>> };
   records: SavedRecord[];
 }

@@ -26,5 +26,7 @@ export function likeWithLike(
   const note =
     `The ${old < now ? "baseline" : "report"} was scored under protocol 1, so like is compared with like: ` +
     `its aae with aaeUnaligned, and beats under one lag for each record.${old < now ? " Save a new baseline to gate on protocol 2." : ""}`;
-  return { now: converted(report), old: converted(baseline), notes: [note] };
+  const hasFusion = baseline.results.some(({ config }) => config?.detector?.type === "fusion");
+  const rebuilt = hasFusion ? ["The method changed: fusion was rebuilt in release 0.2, so its figures differ."] : [];
+  return { now: converted(report), old: converted(baseline), notes: [note, ...rebuilt] };
 }
