@@ -65,6 +65,11 @@ describe("by signature, whatever the name", () => {
     expectPulse(await read(content, {}, "x.bin"));
   });
 
+  test("a workbook of 150,000 rows", async () => {
+    const rows = Array.from({ length: 150_000 }, (_, i) => [20 * i, PULSE[i % PULSE.length]]);
+    expect((await read(workbook({ Data: [["time_ms", "ppg"], ...rows] }))).signal.ppg).toHaveLength(150_000);
+  });
+
   test("a workbook's dates are a clock", async () => {
     const rows = PULSE.map((v, i) => [{ days: 25_569 + (START_MS + 20 * i) / 86_400_000 }, v]);
     const recording = await read(workbook({ Data: [["when", "ppg"], ...rows] }));

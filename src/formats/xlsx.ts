@@ -1,15 +1,16 @@
-import { fileError, InputError, messageOf } from "../core/errors.js";
+import { fileError, InputError } from "../core/errors.js";
 import type { Member } from "./archive.js";
 import type { ChannelFile } from "./channels.js";
-import { type DataFile, GET_AGAIN, memoryFile } from "./file.js";
+import { type DataFile, memoryFile } from "./file.js";
 import type { BundleFormat } from "./format.js";
 import { joinFiles } from "./join.js";
+import { parsing } from "./malformed.js";
 import { statedRates } from "./stated-rates.js";
 import { openText } from "./text-formats.js";
 
 /** A million rows of four columns, which is as long as a sheet can be. */
 const MAX_XML_BYTES = 200_000_000;
-/** The library fills each sheet out to its last row and column. */
+/** Each sheet is filled out to its last row and column. */
 const MAX_CELLS = 20_000_000;
 /** A sheet as short as this may hold the settings of the others. */
 const MAX_NOTE_ROWS = 50;
@@ -26,7 +27,6 @@ function cellsSpanned(xml: string): number {
   return rows * columns;
 }
 
-/** Also unpacks each part once, so that the library meets only sizes and checksums that are true. */
 function checkSize(path: string, members: readonly Member[]): void {
   const parts = members.filter(({ name, size }) => /\.(xml|rels)$/i.test(name) && size > 0);
   const tooLarge = (limit: string): InputError =>
@@ -37,22 +37,19 @@ function checkSize(path: string, members: readonly Member[]): void {
   if (!(cells <= MAX_CELLS)) throw tooLarge(`${MAX_CELLS / 1e6} million cells, empty ones included`);
 }
 
-function asText(cell: unknown): string {
-  if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? "" : cell.toISOString();
-  return String(cell ?? "").replace(/[\t\r\n"]/g, " ");
-}
-
-async function readSheets(archive: DataFile): Promise<{ sheet: string; data: unknown[][] }[]> {
-  const { default: readWorkbook } = await import("read-excel-file/universal");
-  try {
-    return await readWorkbook(new Uint8Array(archive.read(0, archive.size)).buffer);
-  } catch (error) {
-    throw fileError(
-      archive.path,
-      `it is not a whole workbook (${messageOf(error).split("\n")[0]!.slice(0, 100)})`,
-      GET_AGAIN,
-    );
-  }
+/** Each sheet's lines, with tabs between the cells. */
+async function sheetLines(path: string, members: readonly Member[]): Promise<{ sheet: string; lines: string[] }[]> {
+  const { readSheets } = await import("./xlsx-sheets.js");
+  const partAt = (name: string): string | undefined => {
+    const member = members.find((known) => known.name === name);
+    return member?.open().read(0, member.size).toString();
+  };
+  return parsing(path, () => readSheets(partAt)).map(({ name, rows }) => {
+    const length = rows.reduce((most, row) => Math.max(most, row?.length ?? 0), 0);
+    const lineOf = (row?: string[]): string =>
+      `${Array.from({ length }, (_, i) => row?.[i]?.replace(/[\t\r\n"]/g, " ") ?? "").join("\t")}\n`;
+    return { sheet: name, lines: Array.from(rows, lineOf) };
+  });
 }
 
 /** Each sheet is read as the text that it would be saved as. Of several with numbers, each names its own columns. */
@@ -61,11 +58,10 @@ async function openWorkbook(path: string, members: readonly Member[], archive?: 
   checkSize(path, members);
   const sheets: [string, ChannelFile][] = [];
   let refusal: InputError | undefined;
-  const all = await readSheets(archive);
-  const lineOf = (row: unknown[]): string => `${row.map(asText).join("\t")}\n`;
-  const notes = all.flatMap(({ data }) => (data.length <= MAX_NOTE_ROWS ? data.map(lineOf) : []));
-  for (const { sheet, data } of all) {
-    const text = data.map(lineOf).join("");
+  const all = await sheetLines(path, members);
+  const notes = all.flatMap(({ lines }) => (lines.length <= MAX_NOTE_ROWS ? lines : []));
+  for (const { sheet, lines } of all) {
+    const text = lines.join("");
     if (!/\d/.test(text)) continue;
     try {
       const file = openText(memoryFile(path, Buffer.from(text)));
@@ -75,7 +71,7 @@ async function openWorkbook(path: string, members: readonly Member[], archive?: 
       );
       const channels = file.channels.map((own, i) => ({
         ...own,
-        length: own.length ?? data.length,
+        length: own.length ?? lines.length,
         fs: own.fs ?? rates[i],
       }));
       sheets.push([sheet, { ...file, channels }]);
