@@ -25,20 +25,28 @@ const TARGETS = [
   ["capnobase", "erma", { mae: 0.32 }],
   ["capnobase", "msptd", { mae: 0.45 }],
   ["capnobase", "iir-nni", { f1: 99.5, "median sdnnError": 8 }],
-  ["capnobase", "fusion", { maeHeld: 0.25, f1: 99.95, "median sdnnError": 4.5 }],
+  ["capnobase", "fusion", { maeHeld: 0.17, f1: 99.95, "median sdnnError": 4.5 }],
   ["bidmc", "envelope", { mae: 1.42, coverage: 90 }],
-  ["bidmc", "erma", { "median f1": 99 }],
-  ["bidmc", "fusion", { maeHeld: 1.2 }],
+  ["bidmc", "erma", { "median f1": 99, aae: 3 }],
+  ["bidmc", "fusion", { maeHeld: 1 }],
   ["welltory", "fft", { mae: 1.5 }],
   ["welltory", "fusion", { maeHeld: 0.6 }],
-  ["spc2015", "fusion", { maeHeld: 1 }],
+  ["spc2015", "fusion", { maeHeld: 0.85 }],
+  ["bami1", "fusion", { maeHeld: 1.5, "worst maeHeld": 5 }],
+  ["mimic-af", "fusion", { maeHeld: 1.4 }],
+  ["bidmc", "qppg", { "median f1": 99.2 }],
+  ["capnobase", "live", { maeHeld: 0.3, "median latencyS": 0.6 }],
+  ["bidmc", "live", { maeHeld: 1.3 }],
+  ["spc2015", "live", { maeHeld: 1.5 }],
+  ["bami1", "live", { maeHeld: 3 }],
+  ["mimic-af", "live", { maeHeld: 2.5 }],
 ];
 
 for (const [name, preset, bounds] of TARGETS) {
   test.skipIf(lacks(name))(`${preset} on ${name}: ${JSON.stringify(bounds)}`, async () => {
     const { summary } = await resultOf(openDataset(name, REAL_DATA), preset);
     expect(summary).toMatchObject({
-      records: { capnobase: 42, bidmc: 53, welltory: 21, spc2015: 12 }[name],
+      records: { capnobase: 42, bidmc: 53, welltory: 21, spc2015: 12, bami1: 24, "mimic-af": 35 }[name],
       failed: 0,
     });
     for (const [figure, bound] of Object.entries(bounds)) {

@@ -26,8 +26,9 @@ export interface DetectorInput extends StageInput {
   windows: Span[];
   /**
    * Hands an intermediate signal, at the rate of `samples`, to `ppg-eval inspect`. Those of one `panel` share an axis.
+   * A function is called only if the signal is wanted.
    */
-  trace(panel: string, name: string, values: Float64Array, startS?: number): void;
+  trace(panel: string, name: string, values: Float64Array | (() => Float64Array), startS?: number): void;
 }
 
 export interface DetectedWindow extends Span {

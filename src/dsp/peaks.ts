@@ -4,8 +4,10 @@ import { clamp } from "./statistics.js";
 /** Indices of the local maxima (or minima, with `sign` −1). A flat top gives its middle. */
 export function localExtrema(x: Float64Array, sign: 1 | -1 = 1): number[] {
   const found: number[] = [];
-  for (let i = 1, start = 0; i < x.length; i++) {
-    const step = sign * (x[i]! - x[i - 1]!);
+  for (let i = 1, start = 0, last = x[0] ?? 0; i < x.length; i++) {
+    const value = x[i]!;
+    const step = sign * (value - last);
+    last = value;
     if (step > 0) start = i;
     else if (step !== 0) {
       if (start > 0 && step < 0) found.push((start + i - 1) >> 1);

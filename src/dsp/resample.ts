@@ -1,3 +1,4 @@
+import { firstIndex } from "../core/spans.js";
 import { addConstant, dotProducts, paddedLevel } from "./fir.js";
 import { memoize } from "./memo.js";
 import { clamp, mean } from "./statistics.js";
@@ -91,4 +92,12 @@ export function interpolate(
     for (; i < length && i * step < to; i++) y[i] = i * step === from ? value : value + slope * (i * step - from);
   }
   return y.fill(values[last]!, i);
+}
+
+/** One value of `interpolate`. */
+export function interpolateAt(positions: ArrayLike<number>, values: ArrayLike<number>, at: number): number {
+  const next = firstIndex(positions.length, (k) => positions[k]! > at);
+  if (next === 0 || next === positions.length) return values[Math.max(0, next - 1)]!;
+  const [from, value] = [positions[next - 1]!, values[next - 1]!];
+  return at === from ? value : value + ((values[next]! - value) / (positions[next]! - from)) * (at - from);
 }

@@ -11,6 +11,17 @@ function sumOf(values: Float64Array): number {
   return sum;
 }
 
+/** By a sum, which is quicker than asking of each. Two run side by side, as their order does not matter. */
+export function allFinite(values: Float64Array): boolean {
+  let even = values.length % 2 === 1 ? values[values.length - 1]! : 0;
+  let odd = 0;
+  for (let i = 1; i < values.length; i += 2) {
+    even += values[i - 1]!;
+    odd += values[i]!;
+  }
+  return Number.isFinite(even + odd);
+}
+
 export function mean(values: ArrayLike<number>): number {
   if (values.length > 64 || values instanceof Float64Array) return sumOf(asFloats(values)) / values.length;
   let sum = 0;

@@ -1,7 +1,7 @@
 // Glebov, Lyamina and Mazing, Technical Physics Letters, 2026.
 import * as z from "zod";
 import { keepApart, localExtrema } from "../../dsp/peaks.js";
-import { interpolate } from "../../dsp/resample.js";
+import { interpolate, interpolateAt } from "../../dsp/resample.js";
 import { hilbertEnvelope } from "../../dsp/spectrum.js";
 import { extent } from "../../dsp/statistics.js";
 import { workspace } from "../../dsp/workspace.js";
@@ -21,11 +21,10 @@ export const envelope = defineStage({
     if (dips.length === 0) return { beats: [] };
     const { min, max } = extent(samples);
     const floors = dips.map((i) => upper[i]! - margin * (max - min));
-    const lower = interpolate(dips, floors, samples.length, 1, workspace(1, samples.length));
     trace("Filtered", "upper envelope", upper);
-    trace("Filtered", "lower envelope", lower);
+    trace("Filtered", "lower envelope", () => interpolate(dips, floors, samples.length));
 
-    const candidates = localExtrema(samples).filter((i) => samples[i]! > lower[i]!);
+    const candidates = localExtrema(samples).filter((i) => samples[i]! > interpolateAt(dips, floors, i));
     const priorities = candidates.map((i) => samples[i]! * (2 * samples[i]! - samples[i - 1]! - samples[i + 1]!));
     return { beats: keepApart(candidates, priorities, minDistanceS * fs).map((i) => i / fs) };
   },

@@ -1,6 +1,6 @@
 import type { Signal } from "../../core/signal.js";
 import { mergeSpans, type Span } from "../../core/spans.js";
-import { mean } from "../../dsp/statistics.js";
+import { allFinite } from "../../dsp/statistics.js";
 
 /** No pulse is flat for this long, even when clipped: the sensor is off. */
 export const FLAT_S = 2;
@@ -23,7 +23,7 @@ function mayHaveDeadRuns(x: Float64Array, flatSamples: number): boolean {
     equal = x[i] === x[i - stride] ? equal + 1 : 0;
     if (equal >= 6) return true;
   }
-  return !Number.isFinite(mean(x));
+  return !allFinite(x);
 }
 
 /** Index ranges in which the signal is missing, or flat for `flatSamples`. */
@@ -44,7 +44,7 @@ function deadRuns(x: Float64Array, flatSamples: number): [number, number][] {
 
 /** Draws straight lines across missing samples, level at the ends. */
 export function bridged(x: Float64Array): Float64Array {
-  if (Number.isFinite(mean(x))) return x;
+  if (allFinite(x)) return x;
   const runs = deadRuns(x, x.length + 1);
   const filled = x.slice();
   for (const [start, end] of runs) {

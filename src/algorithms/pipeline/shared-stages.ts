@@ -99,8 +99,8 @@ export class SharedStages {
         channels[i] = await STAGES.filter[stage.type]!.run({ samples, fs, warn }, stage);
       }
     }
-    const trace = (panel: string, name: string, values: Float64Array, startS = 0): void =>
-      this.tracer?.(panel, name, values, fs, span.startS + startS);
+    const trace: DetectorInput["trace"] = (panel, name, values, startS = 0) =>
+      this.tracer?.(panel, name, typeof values === "function" ? values() : values, fs, span.startS + startS);
     trace("Filtered", "filtered", channels[0]!);
 
     const first = firstIndex(this.grid.length, (i) => this.grid[i]!.startS >= span.startS + settleS - TIME_EPSILON_S);

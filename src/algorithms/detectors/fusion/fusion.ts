@@ -62,7 +62,7 @@ function findPulses(input: DetectorInput, options: Options): Found {
   const beats = chooseBeats(rateCandidates(waveform, second, periodAt, options), periodAt);
   const pulses = placePulses(beats, waveform, options.timing);
   const perSample = 1 / (FRAME_STEP_S * fs);
-  input.trace("Spectral track (bpm)", "track", interpolate([...frames.keys()], track.bpm, raw.length, perSample));
+  input.trace("Spectral track (bpm)", "track", () => interpolate([...frames.keys()], track.bpm, raw.length, perSample));
   const signs = signsOfPulse(pulses, track, frames, glimpses);
   return {
     pulses,
