@@ -30,11 +30,17 @@ export function rateRow({ startS, endS, hrBpm, sqi }: Omit<EstimatedWindow, "gat
 
 /** The two exports of one record, by the ending of their file names. With every digit that counts, they score as the run did. */
 export function estimateCsvs({ beats, windows }: Estimate): Record<"beats.csv" | "hr.csv", string> {
-  const rows = beats.map(({ timeS, intervalS, kept }, i) => {
-    // Where it is the spacing of the times, those hold all its digits.
-    const shown = intervalS === timeS - (beats[i - 1]?.timeS ?? 0) ? withoutNoise : Number;
-    return [timeS, intervalS && shown(1000 * intervalS), intervalS && withoutNoise(60 / intervalS), Number(kept)];
-  });
+  // Where the intervals are just the spacing of the times, those hold all their digits.
+  const isSpacing = beats.every(
+    ({ timeS, intervalS }, i) => intervalS === null || intervalS === timeS - (beats[i - 1]?.timeS ?? 0),
+  );
+  const shown = isSpacing ? withoutNoise : Number;
+  const rows = beats.map(({ timeS, intervalS, kept }) => [
+    timeS,
+    intervalS && shown(1000 * intervalS),
+    intervalS && withoutNoise(60 / intervalS),
+    Number(kept),
+  ]);
   return {
     "beats.csv": csv([["time_s", "nni_ms", "hr_bpm", "kept"], ...rows], true),
     "hr.csv": csv([RATE_HEADER, ...windows.map(rateRow)], true),

@@ -38,12 +38,14 @@ export function readBeats(path: string, signal: Signal): { beats: Beat[]; hasInt
   const rows = readAnswerTable(path, ["time_s"], ["nni_ms", "kept"]);
   const timesS = timesIn(path, rows, "time_s", signal, true);
   const hasIntervals = rows.some(({ values }) => orNull(values.nni_ms) !== null);
+  // Intervals that are only the spacing, rounded, must fall on the same side of every limit as the spacing does.
+  const isSpacing = rows.every(({ values }, i) =>
+    [null, withoutNoise(1000 * (timesS[i]! - timesS[i - 1]!))].includes(orNull(values.nni_ms)),
+  );
   const beats = rows.map(({ line, values }, i): Beat => {
     const givenMs = orNull(values.nni_ms);
     const spacingS = i > 0 ? timesS[i]! - timesS[i - 1]! : null;
-    // An interval that is only the spacing, rounded, must fall on the same side of every limit as the spacing does.
-    const isSpacing = spacingS !== null && givenMs === withoutNoise(1000 * spacingS);
-    const intervalS = hasIntervals && !isSpacing ? givenMs && givenMs / 1000 : spacingS;
+    const intervalS = hasIntervals && (givenMs === null || !isSpacing) ? givenMs && givenMs / 1000 : spacingS;
     if (intervalS !== null && spacingS !== null && intervalS < spacingS / 100) {
       throw fileError(path, `line ${line} has nni_ms ${givenMs}`, "Give the interval that ends there in milliseconds.");
     }
