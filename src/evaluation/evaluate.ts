@@ -101,6 +101,12 @@ function cutOf({ fromS, toS }: Cut): Cut | undefined {
   throw new InputError("--from-s must not be negative, and --to-s must come after it.");
 }
 
+function detailLevelOf({ onDetail, traces, plots }: EvaluateOptions): DetailLevel {
+  if (!onDetail) return "none";
+  if (traces) return "traces";
+  return plots ? "plots" : "estimates";
+}
+
 function headOf(
   { name, simulated, expectedRecords }: OpenDataset,
   { label, config, choices, perturbation }: Cell,
@@ -145,7 +151,7 @@ export async function evaluateCells(
     perturbation: members[0]!.perturbation,
     configs: members.map(({ config }) => config),
   }));
-  const detail: DetailLevel = onDetail ? (options.traces ? "traces" : options.plots ? "plots" : "estimates") : "none";
+  const detail = detailLevelOf(options);
   const tasks = datasets
     .flatMap((dataset) =>
       dataset.records.map((source) => ({

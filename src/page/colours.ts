@@ -21,7 +21,6 @@ const PALETTE = [
 
 export const INK = "currentColor";
 export const ORANGE = PALETTE[0];
-export const GREEN = PALETTE[1];
 export const VERMILION = PALETTE[5];
 export const BLUE = PALETTE[7];
 export const GREY = "#888888";

@@ -1,3 +1,4 @@
+import { stem } from "../system/file-name.js";
 import "./register.js";
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, relative, resolve } from "node:path";
@@ -30,8 +31,6 @@ function withPathsFrom(config: Config, folder: string, locate: (path: string) =>
 export function configForFolder(config: Config, folder: string): Config {
   return withPathsFrom(config, folder, (path) => resolve(path));
 }
-
-const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");
 
 /** A file of code fills the slots that it has functions for. */
 async function codeConfig(path: string, type: "module" | "python"): Promise<Config> {

@@ -141,7 +141,3 @@ export function measureHrv(intervals: Intervals, beats?: readonly Pick<Beat, "ti
   };
   return { hrv, reason, spectrum };
 }
-
-export function heartRateVariability(intervals: Intervals): Hrv | null {
-  return measureHrv(intervals).hrv;
-}

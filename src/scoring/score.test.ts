@@ -7,7 +7,7 @@ import { seededRandom } from "../dsp/random.js";
 import { expectClose } from "../testing/close.js";
 import { errorByConfidence } from "./confidence.js";
 import { errorAtEqualCoverage } from "./equal-coverage.js";
-import { heartRateVariability } from "./hrv.js";
+import { measureHrv } from "./hrv.js";
 import { holm, wilcoxon } from "./paired-test.js";
 import { referenceCoverage, score } from "./score.js";
 import { summarize } from "./summary.js";
@@ -195,17 +195,17 @@ describe("HRV, worked out by hand", () => {
 
   test("alternating intervals", () => {
     const sdsd = 40 * Math.sqrt(10 / 9);
-    expect(heartRateVariability(alternating)).toMatchObject(
+    expect(measureHrv(alternating).hrv).toMatchObject(
       near({ sdnn: Math.sqrt((1600 * 30) / 110), rmssd: 40, sdsd, sd1: sdsd / Math.SQRT2, sd2: 0 }),
     );
   });
 
   test("no difference is taken across an outlier or an unknown interval", () => {
-    expect(heartRateVariability([...alternating, 1600, ...alternating, null, 780]).rmssd).toBe(40);
+    expect(measureHrv([...alternating, 1600, ...alternating, null, 780]).hrv.rmssd).toBe(40);
   });
 
   test("under ten pairs there is none", () => {
-    expect(heartRateVariability(alternating.slice(1))).toBeNull();
+    expect(measureHrv(alternating.slice(1)).hrv).toBeNull();
   });
 
   test("the error is relative to the reference, and keeps its sign", () => {

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { basename } from "node:path";
 
 const MAX_LENGTH = 80;
 
@@ -10,3 +11,6 @@ export function fileName(name: string): string {
     .slice(0, MAX_LENGTH);
   return safe === name ? name : `${safe}-${createHash("sha256").update(name).digest("hex").slice(0, 8)}`;
 }
+
+/** A file's name without its folder or extension. */
+export const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");

@@ -4,6 +4,7 @@ import { fileError, InputError } from "../../core/errors.js";
 import { groupBy } from "../../core/group-by.js";
 import { validate } from "../../core/validate.js";
 import { readJson } from "../../formats/text.js";
+import { stem } from "../../system/file-name.js";
 import type { OpenDataset, RecordSource } from "../dataset.js";
 import { filledIn, isPattern, type Match, matchesOf } from "./patterns.js";
 import {
@@ -23,7 +24,6 @@ interface Draft extends Omit<RecordSource, "id"> {
   ids: string[];
 }
 
-const stem = (path: string): string => basename(path).replace(/\.[^.]*$/, "");
 const isPart = ({ fromS, toS }: WrittenEntry): boolean => fromS !== undefined || toS !== undefined;
 const isNamedByFile = (entry: WrittenEntry): boolean => entry.id === undefined || isPart(entry);
 const hasReference = (entry: WrittenEntry): boolean => REFERENCE_KEYS.some((key) => entry[key] !== undefined);

@@ -147,6 +147,6 @@ test("a config of 0.1.0 still runs, and says so if its voters were not the usual
   const saved = (members) => resolveConfig({ extends: "fusion", detector: { type: "fusion", members } });
   const ppg = pulse({});
   const [usual, other] = [await run({ ppg }, saved(["erma", "msptd"])), await run({ ppg }, saved(["hysteresis"]))];
-  expect([usual.warnings, other.warnings]).toEqual([[], [expect.stringMatching(/members no longer has any effect/)]]);
+  expect([usual.warnings, other.warnings]).toEqual([[], [expect.stringMatching(/members has no effect/)]]);
   expect(other.rates).toEqual(usual.rates);
 });

@@ -99,7 +99,7 @@ export const fusion = defineStage({
   needsZeroMean: true,
   params,
   run(input: DetectorInput, options): Detection {
-    if (options.members.join() !== FORMER_MEMBERS.join()) input.warn("detector.members no longer has any effect.");
+    if (options.members.join() !== FORMER_MEMBERS.join()) input.warn("detector.members has no effect.");
     return detectInBlocks(input, (block) => detect(block, options));
   },
 });
